@@ -9,9 +9,9 @@ import shapely
 
 import geofw
 from geofw.api.questions import read_scenario
+from geofw.core.evaluation.scoring import score
 from geofw.core.problem import Measure
-from geofw.core.scoring import score
-from geofw.planning.region import Region
+from geofw.planning.model.region import Region
 
 # Real cities and a prototype to race against, where they lie beside the checkout.
 REFERENCE = Path(__file__).resolve().parents[2] / "shared"

@@ -15,8 +15,8 @@ import pandas as pd
 
 import geofw
 from geofw.api.questions import read_scenario
-from geofw.planning.baselines import baseline_spreads
-from geofw.planning.region import Region
+from geofw.planning.model.region import Region
+from geofw.planning.questions.baselines import baseline_spreads
 
 # Survival settles long before the bound does, and the margins below are far wider than this gap.
 GAP = 0.03

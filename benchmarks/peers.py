@@ -41,8 +41,8 @@ def fcfw(number: str) -> tuple[gpd.GeoDataFrame, dict]:
     """The paper's algorithm at the paper's iteration counts. Its time leaves out the certificate."""
     from cities import all_cases
 
-    from geofw.core.methods import METHODS, Recipe
     from geofw.core.problem import Effort, Problem
+    from geofw.core.reference import METHODS, Recipe
 
     case = all_cases()[int(number)]
     region, recipe = case.region(), Recipe(iterations=PAPER_ITERATIONS[case.volunteers], sample_size=10_000)

@@ -20,8 +20,8 @@ import geopandas as gpd
 import psutil
 from cities import YARDSTICK, Case, all_cases, survival_of, ten_copies
 
+from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.problem import Effort, Problem
-from geofw.core.solver import optimise
 
 # The number of rounds varies with the seed, and a shared machine's speed with the minute.
 SEEDS = range(3)

@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 
 from geofw.core.curves import de_maio, tabulate
-from geofw.core.ground import Ground
+from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.sampling import Mixture
 from geofw.core.problem import Measure
-from geofw.core.sampling import Mixture
-from geofw.inputs.arrays import polygon_edges
+from geofw.inputs.geometry.edges import polygon_edges
 
 # Lengths are minutes of travel.
 CURVES = {

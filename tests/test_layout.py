@@ -8,7 +8,8 @@ import pytest
 from support import ROOT
 
 # Each layer may import itself and those before it.
-LAYERS = ["errors", "resources", "core", "inputs", "planning", "export", "api", "cli", "__main__"]
+BASICS = ["errors", "lazy", "arrays", "resources"]
+LAYERS = [*BASICS, "core", "options", "inputs", "planning", "export", "experiments", "api", "cli", "__main__"]
 CORE_LIBRARIES = {"llvmlite", "numba", "numpy", "scipy"}
 
 
@@ -50,7 +51,7 @@ def test_imports_point_down():
 @pytest.mark.parametrize(
     ("source", "layer"),
     [
-        ("import geofw.export.store", "planning"),
+        ("import geofw.export.store.plan_folder", "planning"),
         ("def later():\n    from geofw.api import plan", "export"),
         ("from ..planning import solve", "inputs"),
         ("from geofw import load", "export"),

@@ -13,10 +13,10 @@ import pandas as pd
 
 from geofw.api.plan import Plan, as_plan, load
 from geofw.errors import InputError
-from geofw.export.overview import overview_table
-from geofw.export.shelf import Shelf
-from geofw.planning.cluster import run_on_cluster
-from geofw.planning.jobs import Job, Summary, run_here
+from geofw.export.report.overview import overview_table
+from geofw.export.store.batch_folder import BatchFolder
+from geofw.planning.batch.cluster import run_on_cluster
+from geofw.planning.batch.jobs import Job, Summary, run_here
 from geofw.planning.options import Progress
 from geofw.planning.outcome import Outcome
 
@@ -92,7 +92,7 @@ class Batch:
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write every plan in a folder of its own, and the overview beside them."""
-        shelf = Shelf(folder, overwrite)
+        shelf = BatchFolder(folder, overwrite)
         for name, summary in self._overviews.items():
             shelf.reserve_overview(name, summary["kind"], summary["fingerprint"])
         unsaved = [
@@ -104,13 +104,13 @@ class Batch:
             shelf.put_plan(name, self._finished[name].open())
         self._put_overviews(shelf)
 
-    def _put_overviews(self, shelf: Shelf) -> None:
+    def _put_overviews(self, shelf: BatchFolder) -> None:
         for name, summary in self._overviews.items():
             shelf.put_overview(name, summary)
 
 
 def run_batch(
-    jobs: Sequence[Job], shelf: Shelf | None, scheduler: str | None, progress: Progress
+    jobs: Sequence[Job], shelf: BatchFolder | None, scheduler: str | None, progress: Progress
 ) -> tuple[dict[str, Finished], dict[str, Exception]]:
     """The jobs that finished and those that failed, by folder. Those that `shelf` holds are not run again."""
     finished: dict[str, Finished] = {}

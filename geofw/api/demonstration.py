@@ -5,7 +5,7 @@ from typing import Any
 
 from geofw.api.plan import Plan
 from geofw.api.questions import solve
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.sample import sample_path
 
 MODELLED = (

@@ -12,15 +12,15 @@ from geofw.api.plan import Plan
 from geofw.api.questions import evaluate, read_scenario, solve
 from geofw.api.sweeps import Sweep, sweep
 from geofw.errors import GeofwError, InputError
-from geofw.export.overview_text import groups_answer
-from geofw.export.shelf import Shelf
-from geofw.inputs.demand import Demand
-from geofw.inputs.groups import split_demand
-from geofw.planning.folders import folder_names
-from geofw.planning.jobs import Summary
+from geofw.export.store.batch_folder import BatchFolder
+from geofw.export.text.overview_text import groups_answer
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.splitting import split_demand
+from geofw.planning.batch.batches import Order, groups_fingerprint, order_plan, order_sweep, summarise_groups
+from geofw.planning.batch.folder_names import folder_names
+from geofw.planning.batch.jobs import Summary
 from geofw.planning.options import Progress, check_number
-from geofw.planning.orders import Order, groups_fingerprint, order_plan, order_sweep, summarise_groups
-from geofw.planning.summary import quiet
+from geofw.planning.results.summary import quiet
 
 
 class Groups(Batch):
@@ -86,7 +86,7 @@ def by_group(
     shares = {value: float(part.counts.sum() / demand.counts.sum()) for value, part in parts.items()}
     orders, errors = _order_all(name, parts, shares, options, report)
 
-    shelf = None if out is None else Shelf(out, overwrite)
+    shelf = None if out is None else BatchFolder(out, overwrite)
     if shelf:
         shelf.reserve_overview("", "groups", groups_fingerprint(orders))
         for order in orders.values() if question is sweep else ():

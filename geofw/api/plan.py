@@ -68,13 +68,13 @@ class Plan(Outcome):
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the layers, rasters, summary and report. `overwrite` replaces only a plan's own files."""
-        from geofw.export.store import save_outcome
+        from geofw.export.store.plan_folder import save_outcome
 
         save_outcome(self, folder, overwrite=overwrite)
 
     def explore(self) -> folium.Map:
         """The plan on a map, which a notebook shows by itself."""
-        from geofw.export.webmap import build_map
+        from geofw.export.webmap.folium_map import build_map
 
         return build_map(self)
 
@@ -89,6 +89,6 @@ def as_plan(outcome: Outcome) -> Plan:
 
 def load(folder: str | os.PathLike[str]) -> Plan:
     """Read a saved plan."""
-    from geofw.export.store import load_outcome
+    from geofw.export.store.plan_folder import load_outcome
 
     return as_plan(load_outcome(folder))

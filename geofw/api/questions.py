@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from geofw.api.plan import Plan, as_plan, load
-from geofw.inputs.demand import Demand
-from geofw.planning.evaluate import evaluate_scenario
+from geofw.inputs.demand.demand import Demand
 from geofw.planning.options import Ambulance, Progress, Response, Source
-from geofw.planning.prepare import prepare
-from geofw.planning.scenario import Scenario
-from geofw.planning.solve import solve_scenario
+from geofw.planning.questions.best_spread import solve_scenario
+from geofw.planning.questions.existing_spread import evaluate_scenario
+from geofw.planning.scenario.definition import Scenario
+from geofw.planning.scenario.preparation import prepare
 
 
 def solve(

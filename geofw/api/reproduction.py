@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from geofw.export.paper_store import check_paper_destination, save_experiments
-from geofw.inputs.demand import Demand
-from geofw.inputs.read import read_demand
+from geofw.experiments import trials as experiments
+from geofw.experiments.saving import check_paper_destination, save_experiments
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.sample import sample_path
-from geofw.planning import experiments
 from geofw.planning.options import Progress
-from geofw.planning.summary import quiet
+from geofw.planning.results.summary import quiet
 
 
 def paper(

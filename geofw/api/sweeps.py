@@ -9,12 +9,12 @@ from typing import Any
 from geofw.api.batch import Batch, Finished, OnDemand, run_batch
 from geofw.api.plan import Plan
 from geofw.api.questions import read_scenario
-from geofw.export.overview_text import sweep_answer
-from geofw.export.shelf import Shelf
-from geofw.inputs.demand import Demand
+from geofw.export.store.batch_folder import BatchFolder
+from geofw.export.text.overview_text import sweep_answer
+from geofw.inputs.demand.demand import Demand
+from geofw.planning.batch.batches import Order, order_sweep, summarise_sweep
 from geofw.planning.options import Progress
-from geofw.planning.orders import Order, order_sweep, summarise_sweep
-from geofw.planning.summary import quiet
+from geofw.planning.results.summary import quiet
 
 
 class Sweep(Batch):
@@ -75,7 +75,7 @@ def sweep(
     """
     report = progress or quiet
     order = order_sweep(read_scenario(demand, kind="solve", **options), volunteers, target)
-    shelf = None if out is None else Shelf(out, overwrite)
+    shelf = None if out is None else BatchFolder(out, overwrite)
     if shelf:
         shelf.reserve_overview("", "sweep", order.fingerprint)
     finished, failed = run_batch(order.jobs, shelf, scheduler, report)

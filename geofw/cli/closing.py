@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from geofw.cli.terminal import Terminal
 from geofw.errors import InputError
-from geofw.export.overview_text import column_key, groups_answer, overview_rows, sweep_answer
-from geofw.export.sentences import Summary, answer
+from geofw.export.text.overview_text import column_key, groups_answer, overview_rows, sweep_answer
+from geofw.export.text.sentences import Summary, answer
 
 if TYPE_CHECKING:
     from geofw.api.groups import Groups

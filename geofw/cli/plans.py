@@ -13,12 +13,12 @@ from geofw.cli import closing, interrupts
 from geofw.cli import options as o
 from geofw.cli.parsing import Section, command
 from geofw.cli.terminal import Terminal
-from geofw.export.destination import check_destination
+from geofw.export.store.destination import check_destination
 from geofw.planning.options import Ambulance, Response
 
 if TYPE_CHECKING:
     from geofw.api.plan import Plan
-    from geofw.inputs.demand import Demand
+    from geofw.inputs.demand.demand import Demand
 
 Values = dict[str, Any]
 
@@ -147,7 +147,7 @@ def _finish_plan(plan: Plan, values: Values, terminal: Terminal) -> None:
     summary = plan.summary
     if values["out"] is not None:
         terminal.progress(_SAVE, "Writing the maps and the report")
-        from geofw.export.store import save_outcome
+        from geofw.export.store.plan_folder import save_outcome
 
         summary = save_outcome(plan, values["out"], overwrite=values["overwrite"])
     closing.show_plan(summary, values["out"], terminal)

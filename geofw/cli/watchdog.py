@@ -8,7 +8,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from geofw.core.compiled import kernel
+from geofw.core.jit.compilation import kernel
 
 _recv: Any = types.ExternalFunction("recv", types.intp(types.intc, types.uintp, types.uintp, types.intc))
 _write: Any = types.ExternalFunction("write", types.intp(types.intc, types.uintp, types.uintp))

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import expit
 
-from geofw.core.problem import Curves, Floats, Travel
+from geofw.arrays import Floats
+from geofw.core.problem import Curves, Travel
 
 FINE_KNOTS = 2**15 + 1
 

@@ -9,13 +9,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+
+from geofw.arrays import Floats, Ints
 
 if TYPE_CHECKING:
-    from geofw.core.ground import Ground
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+    from geofw.core.geometry.ground import Ground
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,19 +12,7 @@ import shapely
 from pyproj import CRS
 
 from geofw.errors import InputError
-from geofw.inputs.crs import crs_label, looks_like_degrees, on_earth, parse_crs
-from geofw.inputs.numbers import as_text, flags, sort_cells
-from geofw.inputs.points import (
-    COORDINATE_NAMES,
-    coordinate_columns,
-    has_geometry,
-    locate,
-    parse_xy,
-    with_shapes,
-)
-from geofw.inputs.polygons import overlap_warnings
-from geofw.inputs.projection import WGS84, middle_longitude, move_points, unwrapped
-from geofw.inputs.rates import (
+from geofw.inputs.demand.rates import (
     amounts_or_missing,
     expected_incidents,
     is_named_as_count,
@@ -32,9 +20,21 @@ from geofw.inputs.rates import (
     likely_rates,
     population_column,
 )
-from geofw.inputs.sources import Source, part_names, read_table, source_name, split_source
-from geofw.inputs.table import Locale, Table
-from geofw.inputs.units import Placed, as_polygons, place_points, place_polygons
+from geofw.inputs.demand.units import Placed, as_polygons, place_points, place_polygons
+from geofw.inputs.formats.sources import Source, part_names, read_table, source_name, split_source
+from geofw.inputs.geometry.crs import crs_label, looks_like_degrees, on_earth, parse_crs
+from geofw.inputs.geometry.points import (
+    COORDINATE_NAMES,
+    coordinate_columns,
+    has_geometry,
+    locate,
+    parse_xy,
+    with_shapes,
+)
+from geofw.inputs.geometry.polygons import overlap_warnings
+from geofw.inputs.geometry.projection import WGS84, middle_longitude, move_points, unwrapped
+from geofw.inputs.tables.numbers import as_text, flags, sort_cells
+from geofw.inputs.tables.table import Locale, Table
 from geofw.inputs.wording import counted, examples, quoted
 
 _ROLES = {

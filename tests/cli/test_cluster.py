@@ -12,7 +12,7 @@ import pytest
 from command_line import QUICK, QUICKLY, dead_port, environment, run, save_town, town
 
 import geofw
-from geofw.planning import cluster as dask_runner
+from geofw.planning.batch import cluster as dask_runner
 
 distributed = pytest.importorskip("distributed", reason="install geofw[dask] to test --scheduler")
 

@@ -11,8 +11,8 @@ from playwright.sync_api import sync_playwright
 from support import program
 
 import geofw
-from geofw.planning import jobs
-from geofw.planning.folders import folder_names
+from geofw.planning.batch import jobs
+from geofw.planning.batch.folder_names import folder_names
 
 HOSTILE = "=../<img src=x onerror=alert(1)> {{ 7*7 }} [/b]#"
 DISTRICTS = [HOSTILE, "Ōtāhuhu 1", "Small", "Ōtāhuhu 1"]

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import geofw
-from geofw.planning.target import least_volunteers
+from geofw.planning.questions.target import least_volunteers
 
 MILLION = 10**6
 

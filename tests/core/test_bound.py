@@ -5,12 +5,12 @@ import pytest
 import shapely
 from core_cases import CURVES, awkward_shape, dense_points, ground_of, random_measure, slow_gain
 
-from geofw.core.bound import bound_gain
-from geofw.core.gain import GainField
-from geofw.core.ground import Ground
-from geofw.core.neighbours import make_tiles
+from geofw.core.certificate.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.gain import GainField
+from geofw.core.evaluation.plane.neighbours import make_tiles
+from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Model, Period, Travel
-from geofw.core.sampling import Points
 
 TRAVELS = [Travel(), Travel(l1=True), Travel(alert_radius=1.1), Travel(l1=True, alert_radius=1.1)]
 

@@ -3,8 +3,8 @@ import pytest
 import shapely
 from core_cases import awkward_shape, ground_of
 
-from geofw.core.boxes import build_tree, cut_radii, near, spatial_order
-from geofw.core.ground import Ground
+from geofw.core.geometry.box_tree import build_tree, cut_radii, near, spatial_order
+from geofw.core.geometry.ground import Ground
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,14 +9,14 @@ from core_cases import CURVES, mixture, random_measure, slow_gain, slow_survival
 from scipy.integrate import quad
 
 from geofw.core.curves import de_maio
-from geofw.core.density import best_masses
-from geofw.core.gain import gain_field
-from geofw.core.grades import first_grade
-from geofw.core.neighbours import make_tiles
+from geofw.core.evaluation.plane.gain import gain_field
+from geofw.core.evaluation.plane.neighbours import make_tiles
+from geofw.core.evaluation.plane.surrogate import Surrogate
+from geofw.core.evaluation.scoring import fresh_samples, score, survival_at
+from geofw.core.frank_wolfe.refinement import first_grade
+from geofw.core.frank_wolfe.unit_density import best_masses
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Curves, Measure, Model, Period, Travel
-from geofw.core.sampling import Points
-from geofw.core.scoring import fresh_samples, score, survival_at
-from geofw.core.surrogate import Surrogate
 
 TRAVELS = [Travel(), Travel(l1=True), Travel(alert_radius=1.3), Travel(l1=True, alert_radius=1.3)]
 TWO_KINDS = Curves(

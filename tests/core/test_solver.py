@@ -6,14 +6,14 @@ import scipy.sparse
 import shapely
 from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
 
-from geofw.core import grades
 from geofw.core.curves import de_maio
-from geofw.core.ground import Ground
+from geofw.core.evaluation.scoring import score
+from geofw.core.frank_wolfe import refinement as grades
+from geofw.core.frank_wolfe.loop import optimise
+from geofw.core.frank_wolfe.profiles import Profiles, greedy_fill, optimise_profiles
+from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Effort, Measure, Model, Period, Problem, Travel
-from geofw.core.profiles import Profiles, greedy_fill, optimise_profiles
-from geofw.core.sampling import Points
-from geofw.core.scoring import score
-from geofw.core.solver import optimise
 
 BLOCKS = [shapely.box(x, y, x + 8, y + 8) for x in (0, 8) for y in (0, 8)]
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import pytest
 
 from geofw.errors import InputError
-from geofw.export.destination import PLAN_FILES
-from geofw.export.folder import current_path, replacing
-from geofw.export.store import load_outcome, save_outcome
+from geofw.export.store.atomic import current_path, replacing
+from geofw.export.store.destination import PLAN_FILES
+from geofw.export.store.plan_folder import load_outcome, save_outcome
 
 pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="these tests fork, and limit the size of files"),

@@ -15,8 +15,8 @@ import rasterio
 import shapely
 from pyproj import CRS, Geod
 
-from geofw.export import tables
-from geofw.export.store import load_outcome, save_outcome
+from geofw.export.gis import columns as tables
+from geofw.export.store.plan_folder import load_outcome, save_outcome
 from geofw.planning.outcome import Raster
 
 AWKWARD_COLUMNS = {

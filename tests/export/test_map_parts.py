@@ -5,10 +5,10 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geofw.export.dots import MOST_SITES, gather
-from geofw.export.names import unit_names
-from geofw.export.scales import CLASSES, RAMPS, Scale, density_scale, gain_scale, survival_scale
-from geofw.export.tables import plain_layer
+from geofw.export.gis.columns import plain_layer
+from geofw.export.gis.scales import CLASSES, RAMPS, Scale, density_scale, gain_scale, survival_scale
+from geofw.export.text.unit_names import unit_names
+from geofw.export.webmap.dots import MOST_SITES, gather
 
 
 @given(st.integers(1, 2000), st.floats(0.5, 50), st.integers(0, 99))

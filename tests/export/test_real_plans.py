@@ -10,7 +10,7 @@ import rasterio
 import shapely
 
 import geofw
-from geofw.export.destination import PLAN_FILES
+from geofw.export.store.destination import PLAN_FILES
 
 FORMAT_1 = Path(__file__).with_name("plan_format_1")
 QUICK = {"threads": 1, "gap": 0.1, "cell_size_m": 50}

@@ -7,8 +7,8 @@ import pytest
 from PIL import Image
 from pyproj import Transformer
 
-from geofw.export.store import load_outcome, save_outcome
-from geofw.export.webmap import build_map
+from geofw.export.store.plan_folder import load_outcome, save_outcome
+from geofw.export.webmap.folium_map import build_map
 
 NAMES = [
     "<img src=x onerror=alert(1)>",

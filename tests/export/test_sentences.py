@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geofw.export import formatting, names
-from geofw.export.formatting import percent_at_most
-from geofw.export.sentences import answer
+from geofw.export.text import formatting
+from geofw.export.text import unit_names as names
+from geofw.export.text.formatting import percent_at_most
+from geofw.export.text.sentences import answer
 
 
 @pytest.fixture
@@ -77,5 +78,6 @@ def test_an_evaluation_claims_no_optimum(said):
 
 
 def test_sentences_and_the_destination_check_load_nothing_heavy():
-    code = "import sys, geofw.export.sentences, geofw.export.destination; sys.exit('numpy' in sys.modules)"
+    code = "import sys, geofw.export.text.sentences, geofw.export.store.destination; "
+    code += "sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -9,7 +9,7 @@ import pytest
 from pyproj import Transformer
 from support import program
 
-from geofw.export.store import load_outcome, save_outcome
+from geofw.export.store.plan_folder import load_outcome, save_outcome
 
 UNITS = ["units.geojson", "plan.gpkg|layername=units"]
 VOLUNTEERS = ["volunteers.geojson", "plan.gpkg|layername=volunteers"]

@@ -2,7 +2,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.sample import sample_path
 
 

@@ -7,8 +7,8 @@ import sys
 import pytest
 from support import ROOT
 
+from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.inspection import inspect_file
-from geofw.inputs.read import read_demand
 from geofw.inputs.sample import sample_path
 
 

@@ -16,8 +16,8 @@ import rasterio
 import shapely
 
 from geofw.errors import InputError
-from geofw.inputs.groups import split_demand
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.demand.splitting import split_demand
 
 GEOD = pyproj.Geod(ellps="WGS84")
 
@@ -260,7 +260,7 @@ def test_past_a_limit_a_file_is_refused_with_a_cure(squares, shapefile, write, t
     with pytest.raises(InputError, match="more than 5,000,000 rows"):
         read_demand(write("lon,lat\n" + "1,1\n" * 5_000_200))
 
-    monkeypatch.setattr("geofw.inputs.archives.MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr("geofw.inputs.formats.archives.MAX_UNPACKED_BYTES", 100)
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("a.csv", "0" * 101)
     with pytest.raises(InputError, match="unpacks to"):
@@ -309,7 +309,7 @@ def test_no_file_makes_geofw_use_the_network(squares, write, server):
 def test_no_datum_grid_is_fetched_even_where_proj_may(boston, tmp_path, server):
     address, requests = server
     boston.units.to_crs(4267).to_file(tmp_path / "a.gpkg")
-    script = "import sys; from geofw.inputs.read import read_demand; read_demand(sys.argv[1], rate='arrests')"
+    script = "import sys, geofw; geofw.read_demand(sys.argv[1], rate='arrests')"
     allowed = {
         "PROJ_NETWORK": "ON",
         "PROJ_NETWORK_ENDPOINT": address,

@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from geofw.errors import InputError
-from geofw.inputs.arrays import polygon_edges, smoothed_cells
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.geometry.edges import polygon_edges, smoothed_cells
 
 INSIDE = pd.DataFrame({"lon": [10.005, 10.005, 10.025], "lat": 50.005})
 

@@ -4,8 +4,8 @@ import pytest
 import shapely
 
 from geofw.errors import InputError
-from geofw.inputs.read import read_demand
-from geofw.inputs.service import read_existing, read_unit_column
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.service.readers import read_existing, read_unit_column
 
 
 def said(demand):

@@ -5,10 +5,10 @@ import pytest
 from support import reference_file
 
 from geofw.errors import InputError
-from geofw.inputs.groups import split_demand
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.demand.splitting import split_demand
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service import read_daytime, read_drive_minutes, read_stations
+from geofw.inputs.service.readers import read_daytime, read_drive_minutes, read_stations
 
 
 def awkward(name):

@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from geofw.errors import InputError
-from geofw.inputs.groups import split_demand
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.demand.splitting import split_demand
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service import (
+from geofw.inputs.service.readers import (
     read_curve,
     read_daytime,
     read_drive_minutes,

@@ -8,11 +8,17 @@ import pandas as pd
 import pytest
 
 from geofw.errors import InputError
-from geofw.inputs.read import read_demand
+from geofw.inputs.demand.reading import read_demand
+from geofw.inputs.formats.sources import read_table
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service import read_curve, read_daytime, read_drive_minutes, read_existing, read_stations
-from geofw.inputs.sources import read_table
-from geofw.inputs.table import Locale
+from geofw.inputs.service.readers import (
+    read_curve,
+    read_daytime,
+    read_drive_minutes,
+    read_existing,
+    read_stations,
+)
+from geofw.inputs.tables.table import Locale
 
 CLEAN = "code,name,n\n01,São José,1.5\n02,Zürich,2\n03,C,3\n04,D,4\n"
 

@@ -23,7 +23,7 @@ from scipy.optimize import minimize
 import geofw
 from geofw import Response
 from geofw.api.questions import read_scenario
-from geofw.planning.ceiling import survival_range
+from geofw.planning.questions.survival_range import survival_range
 
 LAKE = shapely.box(700, 300, 1600, 1500)
 

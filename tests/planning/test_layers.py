@@ -9,12 +9,12 @@ from scipy.integrate import quad
 import geofw
 from geofw import Ambulance, Response
 from geofw.api.questions import read_scenario
+from geofw.core.evaluation.scoring import score
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Solution
-from geofw.core.sampling import Points
-from geofw.core.scoring import score
-from geofw.planning import solve as solving
-from geofw.planning.even import thinned
-from geofw.planning.rounding import largest_remainders
+from geofw.planning.model.thinning import thinned
+from geofw.planning.questions import best_spread as solving
+from geofw.planning.questions.rounding import largest_remainders
 
 
 def de_maio(minutes):

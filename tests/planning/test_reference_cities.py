@@ -9,7 +9,7 @@ from support import reference_file
 
 import geofw
 from geofw.api.questions import read_scenario
-from geofw.planning.solve import search
+from geofw.planning.questions.best_spread import search
 
 
 @pytest.fixture(scope="module")

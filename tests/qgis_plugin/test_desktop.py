@@ -8,9 +8,9 @@ import pytest
 from qgis_rig import INSIDE, Rig
 
 import geofw
-from geofw.export.formatting import percent_at_most
-from geofw.export.overview_text import sweep_answer
-from geofw.export.sentences import answer
+from geofw.export.text.formatting import percent_at_most
+from geofw.export.text.overview_text import sweep_answer
+from geofw.export.text.sentences import answer
 
 LAYERS = ["Volunteers", "Gain from one more", "Survival", "Density", "Units"]
 STYLED = ("graduatedSymbol", "singlebandpseudocolor")

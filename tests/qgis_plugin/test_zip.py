@@ -49,7 +49,7 @@ def test_the_zip_carries_geofw_and_the_sample(files):
     assert sorted(carried.pop("dependencies")) == sorted(own["dependencies"])
     assert carried == {key: own[key] for key in carried}
     assert files["carried/geofw/sample_data/boston.geojson"] == geofw.sample_path().read_bytes()
-    assert {"carried/geofw/core/solver.py", "carried/geofw/export/assets/report.html"} <= set(files)
+    assert {"carried/geofw/core/problem.py", "carried/geofw/export/assets/report.html"} <= set(files)
 
 
 def test_the_plugin_is_python_3_9_and_imports_only_qgis(files):

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from geofw.core.bound import bound_gain
-from geofw.core.gain import GainField
-from geofw.core.neighbours import span_of
-from geofw.core.problem import Floats, Measure
+from geofw.arrays import Floats
+from geofw.core.certificate.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.gain import GainField
+from geofw.core.evaluation.plane.neighbours import span_of
+from geofw.core.evaluation.scoring import added_survival
+from geofw.core.problem import Measure
 from geofw.core.public.case import Case, Setting, setting_of
 from geofw.core.public.checks import as_measure, as_number, as_points
 from geofw.core.public.exact_gain import NEGLIGIBLE, exact_gain
-from geofw.core.scoring import added_survival
 
 
 def death_probability(case: Case, measure: Measure) -> float:

@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from geofw.arrays import Floats
 from geofw.core.curves import de_maio, tabulate
-from geofw.core.ground import Ground
-from geofw.core.neighbours import Tiles, make_tiles
-from geofw.core.problem import Curves, Floats, Model, Travel
+from geofw.core.evaluation.plane.neighbours import Tiles, make_tiles
+from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.sampling import Mixture, Points
+from geofw.core.problem import Curves, Model, Travel
 from geofw.core.public.checks import as_amounts, as_points, as_ring, as_whole
-from geofw.core.sampling import Mixture, Points
 from geofw.errors import InputError
 
 # Added survival under this counts as none.

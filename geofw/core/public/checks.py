@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from geofw.core.problem import Floats, Measure
+from geofw.arrays import Floats
+from geofw.core.problem import Measure
 from geofw.errors import InputError
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from geofw.core.compiled import kernel, run_parts, split_work
-from geofw.core.neighbours import TILE, list_atoms, present_atoms, tile_radii
-from geofw.core.problem import Floats, Ints, Measure, Period
+from geofw.arrays import Floats, Ints
+from geofw.core.evaluation.plane.neighbours import TILE, list_atoms, present_atoms, tile_radii
+from geofw.core.jit.compilation import kernel, run_parts, split_work
+from geofw.core.problem import Measure, Period
 from geofw.core.public.case import Setting
 
 NEGLIGIBLE = 1e-15

@@ -1,0 +1,58 @@
+"""A plan's survival on fresh incidents, and a bound on every other plan's.
+
+Survival is concave in the measure, so on the solver's sample no ν beats μ by over max ∫ g dν − ∫ g dμ.
+The true optimum is one fixed measure, and the sample scores it without bias, so only that score's error is
+left to allow for. It is estimated from how the fresh samples' scores of the plan scatter.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geofw.core.evaluation.scoring import REPLICATES, Deployment, Scorer
+from geofw.core.problem import Measure, Model, Score
+
+# Student's t for 99.5%, one-sided, with REPLICATES − 1 = 7 degrees of freedom.
+MARGIN_IN_ERRORS = 3.5
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A score on fresh samples of `count` incidents each, and the standard deviation of their benefits."""
+
+    score: Score
+    scatter: float
+    count: int
+
+    @property
+    def benefit(self) -> float:
+        return self.score.survival - self.score.without
+
+    def margin(self, seen: int) -> float:
+        """The allowance for the error of a sample of `seen` incidents."""
+        # Errors on a lattice fall as about count^(−3/4). Take whichever rate beside it gives more.
+        ratio = self.count / seen
+        return MARGIN_IN_ERRORS * self.scatter * max(ratio, ratio**0.5)
+
+    def likely_margin(self, seen: int) -> float:
+        """The margin to expect once fresh samples are about that size too."""
+        return MARGIN_IN_ERRORS * self.scatter * (self.count / seen) ** 0.75
+
+    def count_for(self, scatter: float) -> float:
+        """The size of a sample that would scatter so little."""
+        return self.count * (self.scatter / scatter) ** (4 / 3)
+
+
+def try_on_fresh_incidents(
+    model: Model,
+    deployment: Deployment,
+    count: int,
+    negligible: float,
+    rng: np.random.Generator,
+    threads: int,
+) -> Trial:
+    samples = [model.demand.draw(count, rng) for _ in range(1 if model.demand.exact else REPLICATES)]
+    scorer = Scorer(model, samples, threads)
+    survivals, without = scorer.survivals(deployment, negligible), scorer.survivals(Measure(), negligible)
+    scatter = 0.0 if model.demand.exact else float((survivals - without).std(ddof=1))
+    return Trial(scorer.summarise(survivals, without), scatter, len(samples[0].weights))

@@ -1,0 +1,1 @@
+"""Scoring where volunteers travel in a straight line or along a grid."""

@@ -1,0 +1,1 @@
+"""The tuned fully-corrective Frank-Wolfe solver."""

@@ -1,0 +1,1 @@
+"""Samplers of incidents, the allowed ground, and searches for what is near."""

@@ -1,0 +1,135 @@
+"""plan.gpkg: the layers at full precision in the metric CRS, with their styles."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyogrio.raw
+import shapely
+from numpy.typing import NDArray
+
+from geofw.export.gis.columns import free_name, holds_points, row_blocks
+from geofw.export.gis.geojson import single_where_possible
+
+# Past the first block, GDAL takes several times as long to index a row as to write it.
+MOST_INDEXED_ROWS = 200_000
+
+
+def write_geopackage(layers: dict[str, gpd.GeoDataFrame], styles: dict[str, str], path: Path) -> None:
+    """Write plain layers, each with the QML of the same name as its default style."""
+    if _is_misread(path):
+        with TemporaryDirectory() as elsewhere:
+            _write_layers(layers, styles, Path(elsewhere, path.name))
+            shutil.copyfile(Path(elsewhere, path.name), path)
+    else:
+        _write_layers(layers, styles, path.absolute())
+
+
+def _is_misread(path: Path) -> bool:
+    """pyogrio takes whatever comes before a "!" for an archive."""
+    return "!" in str(path.absolute())
+
+
+def _write_layers(layers: dict[str, gpd.GeoDataFrame], styles: dict[str, str], path: Path) -> None:
+    style_rows = []
+    try:
+        with _fixed_date():
+            for name, layer in layers.items():
+                geometry_column = _write_layer(layer, name, path)
+                if name in styles:
+                    style_rows.append(_style_row(name, geometry_column, styles[name]))
+            if style_rows:
+                pyogrio.write_dataframe(pd.DataFrame(style_rows), path, layer="layer_styles", driver="GPKG")
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OSError(f"{path.name} could not be written: {error}") from error
+
+
+def _write_layer(layer: gpd.GeoDataFrame, name: str, path: Path) -> str:
+    geometry_column = free_name("geom", layer.columns)
+    points, names = holds_points(layer), [column for column in layer.columns if column != "geometry"]
+    options = {
+        "FID": free_name("fid", layer.columns),
+        "GEOMETRY_NAME": geometry_column,
+        "SPATIAL_INDEX": "YES" if len(layer) <= MOST_INDEXED_ROWS else "NO",
+    }
+    for number, block in enumerate(row_blocks(layer)):
+        columns = [block[column] for column in names]
+        # write_dataframe would look for an EPSG code each time, which takes longer than the writing.
+        pyogrio.raw.write(
+            str(path),
+            shapely.to_wkb(block.geometry.values),
+            [_field_values(values) for values in columns],
+            names,
+            [values.isna().to_numpy() for values in columns],
+            crs=layer.crs.to_wkt("WKT1_GDAL"),
+            layer=name,
+            driver="GPKG",
+            geometry_type="Point" if points else "MultiPolygon",
+            promote_to_multi=not points,
+            append=number > 0,
+            # Older versions of QGIS warn about any later version.
+            dataset_options={"VERSION": "1.2"},
+            layer_options=options,
+        )
+    return geometry_column
+
+
+def _field_values(values: pd.Series) -> NDArray:
+    if values.dtype.kind == "O":
+        return values.to_numpy(object, na_value=None)
+    return values.to_numpy({"b": bool, "i": np.int64, "f": np.float64}[values.dtype.kind], na_value=0)
+
+
+def _style_row(layer: str, geometry_column: str, qml: str) -> dict[str, str | bool]:
+    return {
+        "f_table_catalog": "",
+        "f_table_schema": "",
+        "f_table_name": layer,
+        "f_geometry_column": geometry_column,
+        "styleName": layer,
+        "styleQML": qml,
+        "styleSLD": "",
+        "useAsDefault": True,
+        "description": "geofw",
+        "owner": "",
+        "ui": "",
+        "update_time": "",
+    }
+
+
+@contextmanager
+def _fixed_date() -> Iterator[None]:
+    """Keep the clock out of the file, so that the same plan gives the same bytes."""
+    before = pyogrio.get_gdal_config_option("OGR_CURRENT_DATE")
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z"})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": before})
+
+
+def read_layers(path: Path, names: Sequence[str]) -> list[gpd.GeoDataFrame]:
+    """Read layers back as they were given."""
+    if not _is_misread(path):
+        return [_read_layer(path.absolute(), name) for name in names]
+    with TemporaryDirectory() as elsewhere:
+        copy = shutil.copyfile(path, Path(elsewhere, path.name))
+        return [_read_layer(copy, name) for name in names]
+
+
+def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
+    layer = pyogrio.read_dataframe(path, layer=name, use_arrow=False)
+    fields = pyogrio.read_info(path, layer=name)
+    # A column of whole numbers or booleans arrives as floats if it has gaps.
+    for column, dtype in zip(fields["fields"], fields["dtypes"], strict=True):
+        if layer[column].dtype.kind == "f" and not dtype.startswith("float"):
+            layer[column] = layer[column].astype("boolean" if dtype == "bool" else "Int64")
+    if holds_points(layer):
+        return layer
+    return layer.set_geometry(single_where_possible(layer.geometry.to_numpy()), crs=layer.crs)

@@ -1,0 +1,131 @@
+"""QGIS styles, in the QML of QGIS 3.22, which later versions also read."""
+
+import math
+from itertools import pairwise
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import geopandas as gpd
+import numpy as np
+
+from geofw.export.gis.columns import holds_points
+from geofw.export.gis.scales import Scale, density_scale, gain_scale, survival_scale
+from geofw.export.text.formatting import figures
+from geofw.export.text.sentences import goal_of
+from geofw.planning.outcome import Outcome
+
+_DOCTYPE = "<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n"
+_INK = "#14274e"
+_LARGEST_DOT_MM = 4.0
+# The dots of one layer together cover about this much of the screen, so that many do not hide the map.
+_DOT_INK_MM2 = 1500.0
+
+
+def plan_styles(outcome: Outcome) -> dict[str, str]:
+    """The QML for each layer and raster, by the stem of its file."""
+    density, survival, gain = (outcome.rasters[name].values for name in ("density", "survival", "gain"))
+    goal = goal_of(outcome.summary)
+    achieved = "survive" if goal.counts_survivors else "reached in time"
+    gains = gain_scale(gain)
+    return {
+        "volunteers": _volunteers_style(outcome.volunteers),
+        "units": _units_style(outcome.units, achieved),
+        "density": _raster_style(density_scale(density), "per km²", clear_zero=True),
+        "survival": _raster_style(survival_scale(survival), achieved),
+        "gain": _raster_style(gains, f"{goal.people} per {gains.factor:,.0f} arrests"),
+    }
+
+
+def _volunteers_style(volunteers: gpd.GeoDataFrame) -> str:
+    """Dots whose area follows the number of volunteers."""
+    masses = volunteers["volunteers"].to_numpy(float)
+    if not masses.any():
+        masses = np.ones(1)
+    mm_per_root = min(math.sqrt(_DOT_INK_MM2 / masses.sum()), _LARGEST_DOT_MM / math.sqrt(masses.max()))
+    top = math.floor(2 * math.log10(masses.max()))
+    breaks = [(1, 3)[half % 2] * 10.0 ** (half // 2) for half in range(top - 3, top + 1)]
+    scale = Scale("volunteers", tuple(value for value in breaks if masses.min() < value <= masses.max()))
+    classes = scale.classify(masses)
+    symbols, labels = [], scale.labels if scale.breaks else [f"about {figures(masses.mean(), 2)}"]
+    for number, edge in enumerate((masses.min(), *scale.breaks)):
+        typical = masses[classes == number].mean() if (classes == number).any() else edge
+        symbols.append(_marker(_INK, max(0.3, mm_per_root * math.sqrt(typical))))
+    return _graduated(volunteers, "volunteers", scale, [f"{label} volunteers" for label in labels], symbols)
+
+
+def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
+    if holds_points(units):
+        scale = survival_scale(units["survival"])
+        markers = [_marker(colour, 1.6, outline="#555555") for colour in scale.colours]
+        labels = [f"{label} {achieved}" for label in scale.labels]
+        return _graduated(units, "survival", scale, labels, markers)
+    scale = density_scale(units["volunteers_per_km2"])
+    outline = {"outline_color": _rgba("#5b6b7a", 150), "outline_width": "0.1", "outline_width_unit": "MM"}
+    outline["outline_style"] = "solid" if len(units) <= 5000 else "no"
+    fills = [
+        _symbol("fill", "SimpleFill", {"color": _rgba(colour), "style": "solid", **outline})
+        for colour in scale.colours
+    ]
+    labels = [f"{label} volunteers per km²" for label in scale.labels]
+    return _graduated(units, "volunteers_per_km2", scale, labels, fills)
+
+
+def _graduated(
+    layer: gpd.GeoDataFrame, column: str, scale: Scale, labels: list[str], symbols: list[Element]
+) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology")
+    renderer = SubElement(root, "renderer-v2", type="graduatedSymbol", attr=column)
+    renderer.set("graduatedMethod", "GraduatedSize" if column == "volunteers" else "GraduatedColor")
+    ranges, listed = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
+    top = 1.001 * float(np.nanmax([*scale.breaks, layer[column].max(), 0.0]))
+    limits = pairwise((0.0, *_upper_limits(scale), top))
+    for number, ((lower, upper), label, symbol) in enumerate(zip(limits, labels, symbols, strict=True)):
+        attributes = {"lower": repr(lower), "upper": repr(upper), "label": label, "render": "true"}
+        SubElement(ranges, "range", attributes, symbol=str(number))
+        symbol.set("name", str(number))
+        listed.append(symbol)
+    SubElement(root, "layerGeometryType").text = "0" if holds_points(layer) else "2"
+    return _document(root)
+
+
+def _raster_style(scale: Scale, unit: str, *, clear_zero: bool = False) -> str:
+    root = Element("qgis", version="3.22.0", styleCategories="AllStyleCategories")
+    extent = {"classificationMin": "0", "classificationMax": repr(max(scale.breaks, default=0.0))}
+    pipe = SubElement(root, "pipe")
+    renderer = SubElement(pipe, "rasterrenderer", extent, type="singlebandpseudocolor", band="1", opacity="1")
+    shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE")
+    if clear_zero and scale.breaks:
+        SubElement(shader, "item", value="0", color="#ffffff", alpha="0", label="none")
+    limits = [*map(repr, _upper_limits(scale)), "inf"]
+    for limit, colour, label in zip(limits, scale.colours, scale.labels, strict=True):
+        SubElement(shader, "item", value=limit, color=colour, alpha="255", label=f"{label} {unit}")
+    return _document(root)
+
+
+def _upper_limits(scale: Scale) -> list[float]:
+    """QGIS puts a value that equals a limit in the class below, and the labels put it in the one above."""
+    return [value * (1 - 1e-12) for value in scale.breaks]
+
+
+def _marker(colour: str, size_mm: float, *, outline: str = "#ffffff") -> Element:
+    options = {"name": "circle", "color": _rgba(colour, 220), "size": f"{size_mm:.2f}", "size_unit": "MM"}
+    options |= {"outline_color": _rgba(outline, 200), "outline_width": "0.1", "outline_width_unit": "MM"}
+    options["outline_style"] = "solid" if size_mm >= 1.2 else "no"
+    return _symbol("marker", "SimpleMarker", options)
+
+
+def _symbol(kind: str, layer_class: str, options: dict[str, str]) -> Element:
+    symbol = Element("symbol", type=kind, alpha="1", clip_to_extent="1")
+    layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1"})
+    listed = SubElement(layer, "Option", type="Map")
+    for name, value in options.items():
+        SubElement(listed, "Option", name=name, value=value, type="QString")
+    return symbol
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, (*bytes.fromhex(colour[1:]), alpha)))
+
+
+def _document(root: Element) -> str:
+    indent(root)
+    return _DOCTYPE + tostring(root, encoding="unicode") + "\n"

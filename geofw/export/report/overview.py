@@ -1,0 +1,108 @@
+"""The table, the chart and the page that sum up a sweep or a set of groups."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import pandas as pd
+
+from geofw.export.gis.columns import inert
+from geofw.export.report.charts import line_chart
+from geofw.export.report.page import LEADING_ASSUMPTIONS, listed_settings
+from geofw.export.report.sweep_chart import axis_titles, sweep_series, write_chart, yearly_series
+from geofw.export.store.destination import SUMMARY
+from geofw.export.text.overview_text import (
+    column_key,
+    groups_answer,
+    overview_rows,
+    planless_note,
+    sweep_answer,
+)
+from geofw.export.text.sentences import Summary, goal_of
+from geofw.export.webmap.folium_map import asset
+
+OVERVIEW_FILES = {
+    "sweep": ("sweep.csv", "sweep.png", "report.html", SUMMARY),
+    "groups": ("groups.csv", "report.html", SUMMARY),
+}
+
+_NUMBERS = ("volunteers", "survival", "survival_se", "survival_bound", "survival_without", "gap")
+_BASELINES = ("uniform", "proportional", "per_unit")
+_YEARLY = {"extra_survivors_per_year": "extra", "survivors_per_year": "total"}
+_COLUMNS = (*_NUMBERS, "converged", *_YEARLY, *(f"survival_{name}" for name in _BASELINES), "folder", "note")
+
+
+def write_overview(summary: Summary, folder: Path) -> None:
+    """Write all of an overview's files but its summary."""
+    overview_table(summary).map(inert).to_csv(
+        folder / f"{summary['kind']}.csv", index=False, encoding="utf-8-sig"
+    )
+    if summary["kind"] == "sweep":
+        write_chart(summary, folder / "sweep.png")
+    (folder / "report.html").write_text(_page(summary), encoding="utf-8", errors="replace", newline="\n")
+
+
+def overview_table(summary: Summary) -> pd.DataFrame:
+    """A row for each plan, and one with a note for each that was asked for and is not there."""
+    if summary["kind"] == "sweep":
+        rows, columns = _rows(summary), _COLUMNS
+    else:
+        rows = [
+            {"group": group["value"], "incident_share": group["incident_share"], **row}
+            for group in summary["groups"]
+            for row in _rows(group)
+        ]
+        columns = ("group", "incident_share", *_COLUMNS)
+    numbers = [name for name in _COLUMNS if name not in ("converged", "folder", "note")]
+    return pd.DataFrame(rows, columns=columns).astype(
+        dict.fromkeys(numbers, float) | {"converged": "boolean"}
+    )
+
+
+def _rows(answer: Summary) -> list[dict[str, Any]]:
+    target = answer["target"] or {}
+    rows = [
+        {
+            **{name: plan[name] for name in (*_NUMBERS, "converged", "folder")},
+            **{name: (plan["survivors_per_year"] or {}).get(key) for name, key in _YEARLY.items()},
+            **{f"survival_{name}": plan["baselines"].get(name) for name in _BASELINES},
+            "note": "target" if plan["folder"] == target.get("folder") else None,
+        }
+        for plan in answer["plans"]
+    ]
+    note = planless_note(answer)
+    return [*rows, {"volunteers": target.get("volunteers"), "note": note}] if note else rows
+
+
+def _charts(summary: Summary) -> list[str]:
+    if not (summary["plans"] or summary["target"]["tried"]):
+        return []
+    across, up = axis_titles(summary)
+    charts = [line_chart(sweep_series(summary), x_title=across, y_title=up)]
+    if summary["settings"].get("incidents_per_year"):
+        up = f"Extra {goal_of(summary).people} a year"
+        charts.append(line_chart(yearly_series(summary), x_title=across, y_title=up, y_percent=False))
+    return charts
+
+
+def _page(summary: Summary) -> str:
+    is_sweep = summary["kind"] == "sweep"
+    headings, rows = overview_rows(summary)
+    settings = summary["settings"]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.from_string(asset("assets/overview.html")).render(
+        summary=summary,
+        title="How many volunteers do we need?" if is_sweep else f"Volunteers by {summary['group']}",
+        source=[part for part in (settings.get("source"), settings.get("group_value")) if part],
+        sentences=sweep_answer(summary) if is_sweep else groups_answer(summary),
+        charts=_charts(summary) if is_sweep else [],
+        headings=headings,
+        rows=[(folder and quote(folder), cells) for folder, cells in rows],
+        key=column_key(summary, headings),
+        groups=[group | {"link": quote(group["folder"] or "")} for group in summary.get("groups", ())],
+        leading_assumptions=summary["assumptions"][:LEADING_ASSUMPTIONS],
+        other_assumptions=summary["assumptions"][LEADING_ASSUMPTIONS:],
+        settings=listed_settings(summary),
+        report_css=asset("assets/report.css"),
+    )

@@ -1,0 +1,1 @@
+"""Saving plans safely, and loading them."""

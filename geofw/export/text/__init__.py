@@ -1,0 +1,1 @@
+"""Answers in words, for the pages and the command."""

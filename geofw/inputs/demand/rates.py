@@ -1,0 +1,196 @@
+"""From a column of rates to expected incidents."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from geofw.arrays import Flags, Floats
+from geofw.errors import InputError
+from geofw.inputs.tables.numbers import as_text, flags, sort_cells
+from geofw.inputs.tables.table import Table, plain_name
+from geofw.inputs.wording import counted, examples, listed, quoted
+
+# Statistics offices mark a withheld count with a negative run of one digit, or with -99x.
+_CODE_FOR_MISSING = re.compile(r"-(?:9+|99+[0-8]|(\d)\1+)")
+_PER_HEAD = re.compile(r"(?:^|_)per(?:_|\d|cap|head)|100_?k|100_?000|\w_?rate$|^rate_|incidence|pro_kopf|/")
+_PER_AREA = re.compile(r"dens|km2|km²|sq_?(?:km|mi)|per_ha|hectare")
+_POPULATION = re.compile(
+    r"(?:^|_)(?:tot(?:al)?_?)?pop(?:ulation)?(?:$|_|\d)|residents|inhabitants|einwohner|inwoners"
+)
+_INCIDENTS = re.compile(r"arrest|ohca|cardiac|incident(?!_share)|^rate$")
+_COUNTS = re.compile(r"count(?![ry])|cases|calls|events|deaths|rate")
+_NOT_AMOUNTS = re.compile(
+    r"(?:^|_)(?:id|fid|code|key|year|zip|lat|lon|lng|latitude|longitude|x|y|no|num)$"
+    r"|objectid|(?:geo|hydro|global)id|intpt|fips|zcta|^shape_|^cd_|area|perimeter"
+)
+
+
+def parse_missing(missing: object) -> float | None:
+    """The number that stands for a missing rate, or None to refuse one."""
+    word = str(missing).strip().lower()
+    if word in ("error", "none"):
+        return None
+    try:
+        value = 0.0 if word == "zero" else float(word)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise InputError(f"--missing must be error, zero or a number of 0 or more, not {quoted(missing)}.")
+    return value
+
+
+def amounts_or_missing(table: Table, column: str) -> Floats:
+    """A column of counts or rates, NaN where one is empty or withheld."""
+    name = table.origins.get(column, table).name
+    values = table.numbers(column)
+    codes = [value for value in np.unique(values[values < 0]) if _CODE_FOR_MISSING.fullmatch(f"{value:.15g}")]
+    values[np.isin(values, codes)] = np.nan
+    if (negative := values < 0).any():
+        raise InputError(
+            f"Column {quoted(column)} of {name} has negative values: {table.where_is(negative, column)}. "
+            "Correct them, or if they stand for a withheld count, empty those cells and give --missing."
+        )
+    return values
+
+
+def expected_incidents(
+    table: Table,
+    rate: str,
+    rate_per: str | None,
+    fill: float | None,
+    areas_km2: Floats,
+    portions: dict[str, Floats],
+) -> Floats:
+    """Each row's expected incidents: its rate, times its people or area if the rate is per those."""
+    rate = table.column(rate, "--rate")
+    name = table.origins.get(rate, table).name
+    values = amounts_or_missing(table, rate)
+    if np.isnan(values).all():
+        raise InputError(
+            f"Column {quoted(rate)} of {name} holds no numbers, only "
+            f"{_found(table, rate, np.isnan(values))}. Give --rate a column of counts. {rate_advice(table)}"
+        )
+    by_area = rate_per == "area"
+    if by_area and table.find("area"):
+        table.notes.append("--rate-per area used the areas of the shapes, not the column of that name.")
+    base = None if rate_per is None or by_area else table.column(rate_per, "--rate-per")
+    if base == rate:
+        raise InputError("--rate-per names the --rate column itself. Give the people that the rate is per.")
+    bases = areas_km2 if by_area else np.ones(len(table)) if base is None else amounts_or_missing(table, base)
+
+    # Nothing times an unknown is still nothing.
+    values[np.isnan(values) & (bases == 0)] = 0
+    bases = np.where(np.isnan(bases) & (values == 0), 0, bases)
+    if rate_per is None:
+        table.notes.extend(_per_head_warnings(table, rate, values))
+    values = _filled(table, rate, values, fill, "--missing zero, or a number as in --missing 2")
+    if base is not None:
+        bases = _filled(table, base, bases, 0.0 if fill == 0 else None, "--missing zero, or fill them in")
+    # A count belongs to its key, and so do people; a rate per either holds in every part.
+    portion = 1 if by_area else portions.get(base or rate, 1)
+    with np.errstate(over="ignore"):
+        counts = values * bases * portion
+        total = counts.sum()
+    if not 0 < total < math.inf:
+        size = "zero everywhere" if total == 0 else "too large to add up"
+        raise InputError(
+            f"The rates in column {quoted(rate)} of {name} are {size}, so there are no incidents "
+            "to plan for. Give --rate a column of counts, some of them above zero."
+        )
+    return counts
+
+
+def _found(table: Table, column: str, rows: Flags) -> str:
+    cells = as_text(table.rows[column][rows]).unique()
+    return listed((quoted(cell.removesuffix(".0")) if cell else "empty" for cell in cells), 8)
+
+
+def _filled(table: Table, column: str, values: Floats, fill: float | None, cure: str) -> Floats:
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    origin = table.origins.get(column, table)
+    what = (
+        f"Column {quoted(column)} of {origin.name} is missing or withheld for {missing.sum():,} of "
+        f"{counted(len(table), 'row')} ({table.where_is(missing)}), where it is "
+        f"{_found(table, column, missing)}"
+    )
+    if fill is None:
+        unmatched = [
+            note for note in table.notes if " with no row in " in note or "matching no shape" in note
+        ]
+        raise InputError(" ".join([f"{what}.", *unmatched, f"Say what to count there with {cure}."]))
+    table.notes.append(f"{what}. It was taken as {fill:g}.")
+    return np.where(missing, fill, values)
+
+
+def _numbers_if_plain(table: Table, column: str) -> Floats | None:
+    """A column that is mostly numbers, none negative, read without asking. Good enough to rank it."""
+    written = sort_cells(table.rows[column])
+    values = written.values(lambda: None)
+    values[values <= -9] = np.nan
+    is_plain = np.isfinite(values).mean() > 0.5 and np.nanmin(values) >= 0 and np.nanmax(values) > 0
+    return values if is_plain else None
+
+
+def population_column(table: Table) -> str | None:
+    columns = (column for column in table.columns if _POPULATION.search(plain_name(column)))
+    plain = (column for column in columns if not is_named_as_ratio(column))
+    return next((column for column in plain if _numbers_if_plain(table, column) is not None), None)
+
+
+def is_named_as_ratio(column: str) -> bool:
+    return bool(_PER_HEAD.search(plain_name(column)) or _PER_AREA.search(plain_name(column)))
+
+
+def _per_head_warnings(table: Table, rate: str, values: Floats) -> list[str]:
+    with np.errstate(over="ignore"):
+        total = np.nansum(values)
+    if math.isclose(total, 1, rel_tol=0.02) or math.isclose(total, 100, rel_tol=0.005):
+        return []  # shares of all incidents
+    people = population_column(table)
+    looks_so = is_named_as_ratio(rate) or bool(sort_cells(table.rows[rate]).percent.any())
+    if not looks_so and people not in (None, rate) and len(table) >= 20 and (np.nan_to_num(values) % 1).any():
+        # Counts grow with the number of people; rates per head do not.
+        ranks = (
+            pd.DataFrame({"rate": values, "people": _numbers_if_plain(table, str(people))}).dropna().rank()
+        )
+        looks_so = ranks["people"].nunique() > 1 and not ranks.corr().iloc[0, 1] > 0.2
+    if not looks_so:
+        return []
+    per, base = ("area", "area") if _PER_AREA.search(plain_name(rate)) else ("head", people or "COLUMN")
+    return [
+        f"Column {quoted(rate)} looks like a rate per {per}, but was read as a count for each unit. "
+        f"If it is such a rate, give --rate-per {base}."
+    ]
+
+
+def likely_rates(table: Table) -> list[str]:
+    """The columns that could be --rate, the likeliest first."""
+    head = table.take(np.arange(min(len(table), 2000)))
+
+    def rank(column: str) -> tuple[int, bool]:
+        name = plain_name(column)
+        kinds = [bool(pattern.search(name)) for pattern in (_INCIDENTS, _COUNTS, _POPULATION)]
+        return [*kinds, True].index(True), is_named_as_ratio(column)
+
+    def could_be(column: str) -> bool:
+        if column == table.label or _NOT_AMOUNTS.search(plain_name(column)):
+            return False
+        is_code = flags(as_text(head.rows[column]).str.match(r"0\d")).any()
+        return not is_code and _numbers_if_plain(head, column) is not None
+
+    return sorted(filter(could_be, table.columns), key=rank)
+
+
+def is_named_as_count(column: str) -> bool:
+    return any(pattern.search(plain_name(column)) for pattern in (_INCIDENTS, _COUNTS, _POPULATION))
+
+
+def rate_advice(table: Table) -> str:
+    likely = likely_rates(table)
+    if likely:
+        return f"The columns of numbers are {examples(likely, 20)}."
+    return f"No column holds counts: there are {examples(table.columns, 20) or 'none'}."

@@ -1,0 +1,77 @@
+"""One Demand for each value of a column."""
+
+import re
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from geofw.arrays import Ints
+from geofw.errors import InputError
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.geometry.polygons import repair
+from geofw.inputs.geometry.projection import (
+    TOO_WIDE,
+    WGS84,
+    metric_crs,
+    move_points,
+    move_shapes,
+    width_warnings,
+)
+from geofw.inputs.service.companion_files import units_table
+from geofw.inputs.tables.keys import factorized, key_text, loose_key
+from geofw.inputs.wording import counted, examples, quoted
+
+
+def split_demand(demand: Demand, column: str) -> dict[str, Demand]:
+    """The units of each value of `column`, in order, each group in a metric CRS of its own.
+
+    Rows with no value and groups with no incidents are left out, which the others' warnings say.
+    """
+    table = units_table(demand)
+    column = table.column(column, "--group")
+    codes, values = factorized(table.rows[column])
+    names = [key_text(value) for value in values]
+    labels = pd.Series(np.array([*names, ""], dtype=object)[codes])
+    rows = {str(name): found for name, found in labels.groupby(labels).indices.items()}
+
+    notes = [warning for warning in demand.warnings if not warning.startswith(TOO_WIDE)]
+    if rows.pop("", None) is not None:
+        blank = (labels == "").to_numpy()
+        notes.append(
+            f"{counted(blank.sum(), 'row')} with no {quoted(column)} in no plan: {table.where_is(blank)}."
+        )
+    if idle := [name for name in rows if not demand.counts[rows[name]].any()]:
+        notes.append(f"No plan was made for {examples(idle)}, where there are no incidents.")
+    planned = sorted(rows.keys() - set(idle), key=_natural_order)
+    if not planned:
+        raise InputError(
+            f"Column {quoted(column)} is empty wherever there are incidents. Give --group another."
+        )
+    alike = pd.Series(planned)[pd.Series(map(loose_key, planned)).duplicated(keep=False)]
+    if len(alike):
+        notes.append(f"The groups {examples(alike)} differ only in spelling, and were planned apart.")
+    return {name: _part(demand, rows[name], notes) for name in planned}
+
+
+def _natural_order(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+def _part(demand: Demand, rows: Ints, notes: list[str]) -> Demand:
+    units = demand.units.iloc[rows].reset_index(drop=True)
+    shapes = np.asarray(units.geometry.array, dtype=object)
+    crs = metric_crs(move_points(shapely.get_coordinates(shapes), units.crs, WGS84))
+    shapes, _ = repair(move_shapes(shapes, units.crs, crs))
+    units[units.geometry.name] = gpd.array.from_shapely(shapes, crs=crs)
+    portions = {column: values[rows] for column, values in demand._provenance.portions.items()}
+    return replace(
+        demand,
+        units=units,
+        counts=demand.counts[rows],
+        warnings=(*notes, *width_warnings(shapely.get_coordinates(shapes), crs)),
+        settings=dict(demand.settings),
+        _provenance=replace(demand._provenance, portions=portions, is_part=True),
+    )

@@ -1,0 +1,182 @@
+"""The one reader behind every file option."""
+
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeAlias
+
+import geopandas as gpd
+import pandas as pd
+
+from geofw.errors import InputError
+from geofw.inputs.formats.archives import members, named_member, unpack
+from geofw.inputs.formats.gis_files import LAYER_SUFFIXES, how_to_pick, layer_names, read_layer, table_of
+from geofw.inputs.formats.sheets import read_text, read_workbook, sheet_names
+from geofw.inputs.tables.table import Locale, Table
+from geofw.inputs.wording import examples, quoted
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries
+
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_ZIP_SUFFIXES = (".zip", ".kmz", ".shz")
+_FORMATS = "a shapefile, GeoPackage, GeoJSON, GeoParquet, FlatGeobuf, KML, CSV or xlsx file, or a zip of one"
+
+
+def source_name(source: Source | None) -> str | None:
+    """What settings and messages call a source. Its folder stays out of a report that is passed on."""
+    if source is None:
+        return None
+    if not isinstance(source, str | os.PathLike):
+        return type(source).__name__
+    file, mark, part = os.fspath(source).partition("::")
+    return Path(file).name + mark + part
+
+
+def split_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file and the part in FILE::PART."""
+    text = os.fspath(source)
+    file, _, part = (text, "", "") if os.path.exists(text) else text.partition("::")
+    return Path(os.path.expanduser(file)), part or None
+
+
+def read_table(
+    source: Source,
+    option: str,
+    locale: Locale,
+    *,
+    layer: str | None = None,
+    expect: Collection[str] = (),
+    all_units: bool = False,
+) -> Table:
+    """Read a file or a data frame.
+
+    Args:
+        option: The option that it was given for, as messages name it.
+        layer: The layer, sheet or zip member, unless the path ends in ::NAME.
+        expect: Likely column names, which help to find a header or a sheet.
+        all_units: Whether every polygon is to be a unit, so that too many can be refused unread.
+    """
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
+    if isinstance(source, pd.DataFrame):
+        table = table_of(source, f"{option} (a {type(source).__name__})", locale)
+    else:
+        with _opened(source, option, layer) as (path, name, part, scratch):
+            if _is_workbook(path):
+                table = read_workbook(path, name, part, locale, expect)
+            elif path.suffix.lower() in LAYER_SUFFIXES:
+                table = read_layer(path, name, part, locale, scratch, option=option, all_units=all_units)
+            elif part is not None:
+                raise InputError(
+                    f"{name} is one table, so there is no {quoted(part)} to pick. Leave that out."
+                )
+            else:
+                table = read_text(path, name, locale, expect)
+    if not len(table):
+        raise InputError(f"There are no rows in {table.name}. Give {option} a file with data in it.")
+    return table
+
+
+def part_names(source: str | os.PathLike[str]) -> list[str]:
+    """The layers, sheets or zip members among which FILE::NAME picks."""
+    path, name = _existing(source, "FILE")
+    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, _readable(name):
+        if not _is_container(path):
+            return (
+                sheet_names(path, name)
+                if _is_workbook(path)
+                else list(layer_names(path, name, Path(scratch)))
+            )
+        names = []
+        for inner, member in _members(path, name, Path(scratch)).items():
+            layers = layer_names(member, name, Path(scratch))
+            names += [f"{inner}::{layer}" for layer in layers] if len(layers) > 1 else [inner]
+        return names
+
+
+def _existing(source: object, option: str) -> tuple[Path, str]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"{option} must be a file's path or a (Geo)DataFrame, not a {type(source).__name__}."
+        )
+    if re.match(r"[a-z][a-z0-9+]+://|/vsi", os.fspath(source), re.IGNORECASE):
+        raise InputError(
+            f"geofw reads only files on this computer. Download {source} and give {option} its path."
+        )
+    path, _ = split_source(source)
+    if not os.fspath(source) or not os.path.exists(path):
+        raise InputError(f"There is no file {str(source)!r} for {option}. Check the spelling and the folder.")
+    return path.absolute(), path.absolute().name
+
+
+@contextmanager
+def _readable(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be opened ({error.strerror or error}). "
+            "Close any program that holds it, and check that you may read it."
+        ) from None
+
+
+@contextmanager
+def _opened(source: Source, option: str, layer: str | None) -> Iterator[tuple[Path, str, str | None, Path]]:
+    """The file to read, its name for messages, the part to read of it, and a folder for copies."""
+    path, name = _existing(source, option)
+    part = split_source(source)[1] or layer
+    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, _readable(name):
+        if _is_container(path):
+            path, part = _chosen_member(_members(path, name, Path(scratch)), name, part, option)
+        suffix = path.suffix.lower()
+        if suffix in (".shx", ".prj", ".cpg"):
+            raise InputError(f"{name} is a companion of a shapefile. Give {option} the .shp file beside it.")
+        if suffix not in (*LAYER_SUFFIXES, *_TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES):
+            raise InputError(f"geofw does not read {suffix} files such as {name}. Save it as {_FORMATS}.")
+        yield path, name, part, Path(scratch)
+
+
+def _is_workbook(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix in _WORKBOOK_SUFFIXES or (suffix in _TEXT_SUFFIXES and zipfile.is_zipfile(path))
+
+
+def _is_container(path: Path) -> bool:
+    return path.suffix.lower() != ".gdb" if path.is_dir() else path.suffix.lower() in _ZIP_SUFFIXES
+
+
+def _members(path: Path, name: str, scratch: Path) -> dict[str, Path]:
+    if path.is_dir():
+        raise InputError(f"{name} is a folder. Give the file in it: {_FORMATS}.")
+    unpack(path, name, scratch / "unpacked")
+    layers = set(LAYER_SUFFIXES) - {".dbf", ".json"}
+    found = members(scratch / "unpacked", {*layers, ".csv", ".tsv", *_WORKBOOK_SUFFIXES})
+    found = found or members(scratch / "unpacked", (".json", ".txt"))
+    if not found:
+        raise InputError(f"{name} holds nothing that geofw reads. Give {_FORMATS}.")
+    return found
+
+
+def _chosen_member(
+    found: dict[str, Path], name: str, part: str | None, option: str
+) -> tuple[Path, str | None]:
+    """A zip's member, and the part still to be picked within it."""
+    if part is not None:
+        outer, _, inner = part.partition("::")
+        if member := named_member(found, outer):
+            return found[member], inner or None
+    choices = list(found)
+    if option == "UNITS" and part is None:
+        choices = [inner for inner in found if found[inner].suffix.lower() in LAYER_SUFFIXES] or choices
+    if len(choices) == 1:
+        return found[choices[0]], part
+    problem = "several data sets" if part is None else f"no {quoted(part)}, but"
+    raise InputError(
+        f"{name} holds {problem}: {examples(found, 30)}. "
+        f"Pick one, as in {how_to_pick(name, choices[0], option)}."
+    )

@@ -1,0 +1,1 @@
+"""The emergency service around the units."""

@@ -1,0 +1,102 @@
+"""Where new volunteers may be, or may not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from geofw.arrays import Floats, Shapes
+from geofw.errors import InputError
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.units import as_polygons
+from geofw.inputs.formats.sources import Source
+from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
+from geofw.inputs.geometry.polygons import polygons_only, repair, valid_polygons
+from geofw.inputs.geometry.projection import middle_longitude, move_points, move_shapes, unwrapped
+from geofw.inputs.service.companion_files import NEAR_M, crs_beside, neighbourhood, points_beside, read_beside
+from geofw.inputs.tables.table import Table
+from geofw.inputs.wording import counted
+
+_STEPS_ACROSS = 200  # edges are cut to about a kilometre, so that they keep their course when projected
+
+
+@dataclass(frozen=True, eq=False)
+class GroundLayer:
+    """Either `area`, one valid (multi)polygon, or `sites` (n, 2), in the units' CRS."""
+
+    area: shapely.Geometry | None = None
+    sites: Floats | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def read_ground(source: Source, demand: Demand, *, option: str = "--allow") -> GroundLayer:
+    """Polygons, or for --allow candidate points. For a group, an area to exclude may be empty."""
+    table = read_beside(source, option, demand, COORDINATE_NAMES)
+    polygons = as_polygons(table)
+    if polygons is not None:
+        area = _area(polygons, demand)
+        nowhere = f"No polygon of {table.name} is within {NEAR_M / 1000:.0f} km of the units"
+        if area.is_empty and (option == "--allow" or not demand._provenance.is_part):
+            raise InputError(f"{nowhere}. Check that both files are of the same place, and the CRS of each.")
+        return GroundLayer(area=area, warnings=table.warnings)
+    if option != "--allow":
+        raise InputError(
+            f"{option} needs polygons, and {table.name} has none. Buffer its points in your GIS."
+        )
+
+    located = locate(table, (), None)
+    points, near = points_beside(located, demand)
+    if not near.any():
+        raise InputError(
+            f"{table.name} has no site with coordinates near the units. Give --allow some that are."
+        )
+    if not near.all():
+        table.notes.append(
+            f"{counted((~near).sum(), 'site')} of {table.name} left out for having no coordinates near the "
+            f"units: {located.table.where_is(~near)}."
+        )
+    return GroundLayer(sites=np.unique(points[near], axis=0), warnings=table.warnings)
+
+
+def _area(table: Table, demand: Demand) -> shapely.Geometry:
+    """The union of the polygons, cut to the units' neighbourhood while still in their own CRS.
+
+    A sea or a country reaches where the units' projection does not hold.
+    """
+    assert table.shapes is not None
+    crs = crs_beside(table, shapely.get_coordinates(table.shapes), demand)
+    around = neighbourhood(demand)
+    outline = shapely.get_coordinates(shapely.segmentize(around, around.length / 100))
+    outline = move_points(outline, demand.units.crs, crs)
+    outline = outline[np.isfinite(outline).all(axis=1)]
+    if not len(outline):
+        return shapely.Polygon()
+    shapes, turns = polygons_only(table.shapes), [0]
+    if crs.is_geographic:
+        outline = unwrapped(outline, middle_longitude(outline[:, 0]))
+        shapes, turns = _whole_across_180(shapes), [-360, 0, 360]
+    table, kept = valid_polygons(table, shapes)
+    assert table.shapes is not None
+    low, high = outline.min(axis=0), outline.max(axis=0)
+    windows = [shapely.box(low[0] + turn, low[1], high[0] + turn, high[1]) for turn in turns]
+    pieces = np.concatenate([polygons_only(shapely.intersection(table.shapes[kept], box)) for box in windows])
+    return _union(
+        pieces[~shapely.is_missing(pieces)], (high - low).max() / _STEPS_ACROSS, crs, demand.units.crs
+    )
+
+
+def _whole_across_180(shapes: Shapes) -> Shapes:
+    """Join up the shapes that jump from one side of 180° to the other, but not those that span the world."""
+    shapes, boxes = shapes.copy(), shapely.bounds(shapes)
+    for index in np.flatnonzero(boxes[:, 2] - boxes[:, 0] > 180):
+        longitudes = shapely.get_coordinates(shapes[index])[:, 0]
+        if 90 < np.abs(longitudes).min() < 180:
+            shapes[index] = shapely.transform(shapes[index], lambda points: unwrapped(points, 180))
+    return shapes
+
+
+def _union(pieces: Shapes, step: float, source: CRS, target: CRS) -> shapely.Geometry:
+    if not source.equals(target):
+        pieces = move_shapes(shapely.segmentize(pieces, step), source, target)
+    return shapely.union_all(repair(pieces)[0]) if len(pieces) else shapely.Polygon()

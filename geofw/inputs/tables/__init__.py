@@ -1,0 +1,1 @@
+"""Cells, columns, keys, joins and filters."""

@@ -1,0 +1,89 @@
+"""Matching the keys of one file to those of another."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from geofw.arrays import Ints
+from geofw.errors import InputError
+from geofw.inputs.wording import examples, quoted
+
+_DECIMAL = re.compile(r"(\d+)(?:[.,](\d*))?")
+_GROUPED = re.compile(r"([1-9]\d{0,2}(?:[., '’]\d{3})+)(?:[.,]0{1,2})?")
+_ROUNDED = re.compile(r"\d[.,]?\d*e\+\d+", re.IGNORECASE)
+
+
+def key_text(key: object) -> str:
+    """A key as written, trimmed. A stored 123.0 is 123."""
+    if isinstance(key, float | np.floating) and float(key).is_integer():
+        return str(int(key))
+    return re.sub(r"""^(?:'|="(.*)"$)""", r"\1", str(key).strip())
+
+
+def loose_key(text: str) -> str:
+    """A key without what a spreadsheet or a typist may change: case, spacing, and zeros around a number."""
+    text = " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
+    if number := _DECIMAL.fullmatch(text):
+        return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}".rstrip(".")
+    return text
+
+
+def factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
+    """Each cell's index among the distinct values, or -1, and those values."""
+    try:
+        return pd.factorize(cells)
+    except TypeError:  # lists and the like, which GeoJSON allows
+        return pd.factorize(cells.map(str, na_action="ignore"))
+
+
+class Keys:
+    """The distinct keys of some rows. `codes` gives each row's key, or -1 where it has none."""
+
+    def __init__(self, cells: pd.Series) -> None:
+        codes, distinct = factorized(cells)
+        self._exact: dict[str, int] = {}
+        texts = [key_text(key) for key in distinct]
+        merged = [self._exact.setdefault(text, len(self._exact)) if text else -1 for text in texts]
+        self.codes: Ints = np.array([*merged, -1], np.int64)[codes]
+        self._loose: dict[str, list[str]] = {}
+        for text in self._exact:
+            self._loose.setdefault(loose_key(text), []).append(text)
+
+    def __len__(self) -> int:
+        return len(self._exact)
+
+    def match(self, cells: pd.Series) -> Ints:
+        """The code of the key that each cell means, or -1. An exact match comes before a loose one."""
+        codes, distinct = factorized(cells)
+        return np.array([*(self._match(key_text(key)) for key in distinct), -1], np.int64)[codes]
+
+    def _match(self, text: str) -> int:
+        if text in self._exact or not text:
+            return self._exact.get(text, -1)
+        alike = self._loose.get(loose_key(text), [])
+        if grouped := _GROUPED.fullmatch(unicodedata.normalize("NFKC", text)):
+            alike = alike + self._loose.get(re.sub(r"\D", "", grouped[1]), [])
+        if len(alike) > 1:
+            raise InputError(
+                f"The key {quoted(text)} could be any of {examples(alike)}. Write it exactly as one of them."
+            )
+        return self._exact[alike[0]] if alike else -1
+
+    def row_of_each(self, matched: Ints) -> tuple[Ints, Ints]:
+        """From `match`: for each of our rows, the other file's first row with its key, and how many."""
+        first = np.full(len(self) + 1, -1, np.int64)
+        found = np.flatnonzero(matched >= 0)[::-1]
+        first[matched[found]] = found
+        return first[self.codes], np.bincount(matched[found], minlength=len(self) + 1)[self.codes]
+
+
+def rounding_hint(cells: pd.Series) -> str:
+    """A sentence on keys that a spreadsheet has turned into 2.5E+10, if there are any."""
+    rounded = [text for text in map(key_text, cells.head(1000)) if _ROUNDED.fullmatch(text)]
+    if not rounded:
+        return ""
+    return (
+        f" A spreadsheet has rounded keys such as {rounded[0]}: format that column as text and save it again."
+    )

@@ -1,0 +1,153 @@
+"""Numbers as people and spreadsheets write them."""
+
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from geofw.arrays import Flags, Floats
+
+TEXT = pd.StringDtype("pyarrow")
+MARKS = {"point": ".", "comma": ","}
+
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("\xa0\u202f\u2009\u2007\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | dict(zip("−–－’‘．，％٫", "---''.,%.", strict=True))
+    | {chr(zero + digit): str(digit) for zero in (0xFF10, 0x0660, 0x06F0) for digit in range(10)}
+)
+
+
+def _number_pattern(decimal: str, thousands: str) -> str:
+    plain = rf"(?:\d+(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
+    groups = [rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+" for mark in (thousands, " ", "'")]
+    if thousands == ",":
+        groups.append(r"[1-9]\d?(?:,\d\d)+,\d{3}")  # lakhs and crores
+    return rf"[+-]?(?:{plain}|(?:{'|'.join(groups)})(?:[{decimal}]\d*)?)"
+
+
+_WITH_POINT = _number_pattern(".", ",")
+_WITH_COMMA = _number_pattern(",", ".")
+
+
+def flags(matches: pd.Series) -> Flags:
+    return matches.to_numpy(dtype=bool, na_value=False).copy()
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Cells as trimmed text, empty where there is nothing."""
+    if cells.dtype == object:
+        cells = cells.map(str, na_action="ignore")
+    return cells.astype(TEXT).fillna("").str.strip()
+
+
+def is_numeric(cells: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells)
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A column's cells, sorted by the decimal mark under which each is a number.
+
+    Attributes:
+        stored: The cells that are numbers already; NaN elsewhere.
+        text: The other cells, tidied and without their percent signs.
+        with_point: Which of them are numbers if the decimal mark is a point.
+        with_comma: The same for a comma.
+        doubtful: Which are a different number under each, as 1.234 is.
+        percent: Which had a percent sign.
+    """
+
+    stored: Floats
+    text: pd.Series
+    with_point: Flags
+    with_comma: Flags
+    doubtful: Flags
+    percent: Flags
+
+    @property
+    def is_number(self) -> Flags:
+        return self.with_point | self.with_comma | np.isfinite(self.stored)
+
+    @property
+    def marks_shown(self) -> set[str]:
+        """The decimal marks that some cell proves."""
+        proofs = {".": self.with_point & ~self.with_comma, ",": self.with_comma & ~self.with_point}
+        return {mark for mark, proof in proofs.items() if proof.any()}
+
+    def values(self, settle: Callable[[], str | None]) -> Floats:
+        """The numbers, NaN where a cell holds none.
+
+        `settle` is asked for the decimal mark of doubtful cells, if there are any. Its None means that
+        whichever mark a cell has is its decimal mark.
+        """
+        comma = self.with_comma & ~self.with_point
+        if self.doubtful.any():
+            mark = settle()
+            comma |= self.doubtful & (flags(self.text.str.contains(",")) if mark is None else mark == ",")
+        values = self.stored.copy()
+        for chosen, separators in ((self.with_point & ~comma, "[, '+]"), (comma, "[. '+]")):
+            if chosen.any():
+                digits = self.text[chosen].str.replace(separators, "", regex=True).str.replace(",", ".")
+                values[chosen] = pa.array(digits).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        values[self.percent] /= 100
+        values[~np.isfinite(values)] = np.nan
+        return values
+
+
+def sort_cells(cells: pd.Series) -> Written:
+    nothing = np.zeros(len(cells), bool)
+    if is_numeric(cells):
+        stored = cells.to_numpy(dtype=float, na_value=np.nan)
+        return Written(stored, pd.Series(dtype=TEXT), nothing, nothing, nothing, nothing)
+
+    stored = np.full(len(cells), np.nan)
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = cells.astype(object)
+    if cells.dtype == object:
+        native = np.array([_is_stored_number(cell) for cell in cells], bool)
+        stored[native] = cells[native].astype(float)
+        cells = cells.mask(native)
+    text = as_text(cells).reset_index(drop=True)
+    foreign = flags(text.str.contains(r"[^\x00-\x7f]"))
+    if foreign.any():
+        text[foreign] = text[foreign].str.translate(_LOOKALIKES).str.strip()
+    # Spreadsheets force text with a leading apostrophe or ="...".
+    if flags(text.str.match("['=]")).any():
+        text = text.str.replace(r"""^(?:'|="(.*)"$)""", r"\1", regex=True)
+    percent = flags(text.str.endswith("%"))
+    if percent.any():
+        text = text.str.removesuffix("%").str.rstrip()
+    with_point, with_comma = (flags(text.str.fullmatch(form)) for form in (_WITH_POINT, _WITH_COMMA))
+    doubtful = with_point & with_comma & flags(text.str.contains("[.,]"))
+    return Written(stored, text, with_point, with_comma, doubtful, percent & (with_point | with_comma))
+
+
+def _is_stored_number(cell: object) -> bool:
+    return isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex)
+
+
+def likely_mark(written: Written, delimiter: str | None, marks_nearby: set[str]) -> str | None:
+    """The decimal mark of a column whose own cells prove none, where its file leaves no real doubt.
+
+    Two signs must agree, and none may differ. The signs are the file's separator (commas go with decimal
+    points, semicolons with decimal commas), the marks that its other columns prove, and the column's look.
+    """
+    in_doubt = written.text[written.doubtful]
+    used = {"," if comma else "." for comma in set(flags(in_doubt.str.contains(",")))}
+    if len(used) > 1:
+        return None
+    (mark,) = used
+    other = "," if mark == "." else "."
+    usual = {",": ".", ";": ","}.get(delimiter or "")
+    signs = [*marks_nearby, *([usual] if usual else [])]
+    if written.doubtful.sum() == written.is_number.sum():
+        # Three digits after the mark in every cell look like decimals, unless the file says otherwise.
+        signs += [] if other in signs else [mark]
+    elif np.isnan(written.stored).all() and not flags(written.text.str.contains(r"^\d{4}")).any():
+        # Among whole numbers under 1000 it looks like a thousand, unless the file twice says otherwise.
+        signs += [] if signs.count(mark) == 2 else [other]
+    return signs[0] if len(signs) >= 2 and len(set(signs)) == 1 else None

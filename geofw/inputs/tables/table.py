@@ -1,0 +1,233 @@
+"""Rows from any source, with the one way to find a column and read its numbers."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from geofw.arrays import Flags, Floats, Ints, Shapes
+from geofw.errors import InputError
+from geofw.inputs.formats.decoding import check_encoding
+from geofw.inputs.tables.numbers import MARKS, Written, as_text, flags, is_numeric, likely_mark, sort_cells
+from geofw.inputs.wording import examples, listed, quoted
+
+SHAPEFILE_NAME_LENGTH = 10
+_EVIDENCE_ROWS = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Locale:
+    """The user's answers to what a file may leave open. A file that shows its own way is read in that way."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, *MARKS, *MARKS.values()):
+            raise InputError(f"--decimal must be point or comma, not {quoted(self.decimal)}.")
+        check_encoding(self.encoding)
+
+
+def plain_name(name: object) -> str:
+    """A column's name without its case, and with one underscore for any spaces."""
+    text = unicodedata.normalize("NFKC", str(name)).casefold()
+    return re.sub(r"[\s_\-\u200b\ufeff]+", "_", text).strip("_")
+
+
+def free_name(name: str, taken: Iterable[str]) -> str:
+    used = {plain_name(other) for other in taken}
+    candidates = (name if number == 1 else f"{name}_{number}" for number in range(1, len(used) + 2))
+    return next(candidate for candidate in candidates if plain_name(candidate) not in used)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows of a spreadsheet, a layer or a data frame, as they were written.
+
+    Attributes:
+        name: What messages call it.
+        rows: The columns but for geometry, indexed by the row numbers that the user sees.
+        shapes: Each row's geometry, if the source has any.
+        delimiter: The separator of a text file.
+        untyped: The columns whose source does not tell numbers from text.
+        label: A column that names a row better than its number does.
+        notes: What was repaired, dropped or assumed so far. Tables made from this one add to the same list.
+        origins: For a column that was filtered or joined, the whole table that it came from.
+    """
+
+    name: str
+    rows: pd.DataFrame
+    shapes: Shapes | None = None
+    crs: CRS | None = None
+    locale: Locale = Locale()
+    delimiter: str | None = None
+    untyped: tuple[str, ...] = ()
+    label: str | None = None
+    notes: list[str] = field(default_factory=list)
+    origins: dict[str, Table] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.rows.columns)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.notes))
+
+    def take(self, chosen: Flags | Ints) -> Table:
+        return replace(
+            self,
+            rows=self.rows.iloc[chosen],
+            shapes=None if self.shapes is None else self.shapes[chosen],
+            origins={column: self.origins.get(column, self) for column in self.columns},
+        )
+
+    def find(self, *names: str) -> str | None:
+        """The column with the first of these names that there is, in whatever case and spacing."""
+        for name in names:
+            if name in self.rows.columns:
+                return name
+            alike = [column for column in self.columns if plain_name(column) == plain_name(name)]
+            if len(alike) > 1:
+                raise InputError(
+                    f"{self.name} has several columns like {quoted(name)}: {examples(alike)}. "
+                    "Give one exactly as it is spelled, or rename the others."
+                )
+            if alike:
+                return alike[0]
+            if twins := [
+                column for column in self.columns if plain_name(column) == f"{plain_name(name)}_(1)"
+            ]:
+                raise InputError(
+                    f"{self.name} has several columns named {quoted(name)}, read as {quoted(twins[0])} and "
+                    "so on. Name one of those, or rename all but one in the file."
+                )
+        return None
+
+    def column(self, name: str, option: str) -> str:
+        """The column that `option` asks for, or an error that lists those there are."""
+        found = self.find(str(name))
+        if found is not None:
+            return found
+        there_are = f"Its columns are {examples(self.columns, 40)}." if self.columns else "It has no columns."
+        raise InputError(
+            f"{self.name} has no column {quoted(name)} for {option}. {self._suggestion(str(name))}{there_are}"
+        )
+
+    def _suggestion(self, name: str) -> str:
+        plain = {plain_name(column): column for column in self.columns}
+        cut = plain_name(name[:SHAPEFILE_NAME_LENGTH])
+        if len(name) > SHAPEFILE_NAME_LENGTH and cut in plain:
+            return f"A shapefile cuts names to ten characters: did you mean {quoted(plain[cut])}? "
+        close = difflib.get_close_matches(plain_name(name), plain, n=1)
+        return f"Did you mean {quoted(plain[close[0]])}? " if close else ""
+
+    def where_is(self, chosen: Flags, column: str | None = None) -> str:
+        """Some of these rows, as a message names them, each with its cell of `column`."""
+        some = self.rows.iloc[np.flatnonzero(chosen)[:6]]
+        names = [f"row {number}" for number in some.index]
+        if self.label is not None:
+            keys = as_text(some[self.label])
+            names = [quoted(key) if key else name for key, name in zip(keys, names, strict=True)]
+        if column is not None:
+            cells = [quoted(cell) if cell else "nothing" for cell in as_text(some[column])]
+            names = [f"{cell} in {name}" for cell, name in zip(cells, names, strict=True)]
+        return listed(names)
+
+    def numbers(self, column: str, *, small: bool = False) -> Floats:
+        """A column as numbers, NaN where a cell holds none.
+
+        `small` says that no value reaches 1000 (degrees, minutes, shares), so that 1,234 is not in doubt.
+        """
+        written = sort_cells(self.rows[column])
+        values = written.values(lambda: None if small else self._decimal_mark(column, written))
+        bare = ~written.percent & (np.abs(values) > (1 if small else 0))
+        if written.percent.any() and bare.any():
+            raise InputError(
+                f"Column {quoted(column)} of {self.name} mixes percentages with plain numbers "
+                f"({self.where_is(bare, column)}). Write the % sign in every row or in none."
+            )
+        return values
+
+    def amounts(self, column: str, cure: str, *, small: bool = False) -> Floats:
+        """A column in which every cell must be a number of 0 or more."""
+        values = self.numbers(column, small=small)
+        if (wrong := ~(values >= 0)).any():
+            raise InputError(
+                f"Column {quoted(column)} of {self.name} needs a number of 0 or more in every row, "
+                f"but has {self.where_is(wrong, column)}. {cure}"
+            )
+        return values
+
+    def _decimal_mark(self, column: str, written: Written) -> str:
+        origin = self.origins.get(column, self)
+        whole = written if origin is self else sort_cells(origin.rows[column])
+        shown = whole.marks_shown
+        stated = MARKS.get(self.locale.decimal or "", self.locale.decimal)
+        if len(shown) == 1:
+            mark: str | None = next(iter(shown))
+        elif stated is not None:
+            return stated
+        else:
+            mark = None if shown else likely_mark(whole, origin.delimiter, origin._marks_beside(column))
+
+        cell = written.text[written.doubtful].iloc[0]
+        with_point, with_comma = cell.replace(",", ""), cell.replace(".", "").replace(",", ".")
+        if mark is None:
+            first = np.arange(len(self)) == written.doubtful.argmax()
+            raise InputError(
+                f"Column {quoted(column)} of {origin.name} has {self.where_is(first, column)}, and the file "
+                f"does not show which is the decimal mark. Give --decimal point if that is {with_point}, "
+                f"or --decimal comma if it is {with_comma}."
+            )
+        among_whole_numbers = not shown and whole.doubtful.sum() < whole.is_number.sum()
+        if mark not in cell or among_whole_numbers or (stated or mark) != mark:
+            other = "comma" if mark == "." else "point"
+            self.notes.append(
+                f"In column {quoted(column)} of {origin.name}, {cell} was read as "
+                f"{with_point if mark == '.' else with_comma}"
+                + (", in line with its other numbers." if shown else f". If not, give --decimal {other}.")
+            )
+        return mark
+
+    def _marks_beside(self, column: str) -> set[str]:
+        others = self.rows.drop(columns=column).head(_EVIDENCE_ROWS)
+        marks: set[str] = set()
+        for _, cells in others.items():
+            written = sort_cells(cells)
+            if written.is_number.mean() > 0.5:
+                marks |= written.marks_shown
+        return marks
+
+    def typed(self) -> pd.DataFrame:
+        """The rows from 0, with numbers for each untyped column that beyond doubt holds nothing else."""
+        frame = self.rows.reset_index(drop=True)
+        for column in self.untyped:
+            if is_numeric(frame[column]):
+                continue
+            text = as_text(frame[column])
+            filled = flags(text != "")
+            # Leading zeros and long runs of digits mark codes, which a number would spoil.
+            is_code = column == self.label or flags(text.str.match(r"0\d|\d{16}")).any()
+            trial = replace(self, notes=[])
+            try:
+                values = None if is_code else trial.numbers(column)
+            except InputError:
+                values = None
+            if values is None or not filled.any() or np.isnan(values[filled]).any():
+                frame[column] = text.astype(object).where(filled, None)
+            else:
+                self.notes.extend(trial.notes)
+                whole = filled.all() and (values == values.round()).all() and np.abs(values).max() < 2**53
+                frame[column] = values.astype(np.int64) if whole else values
+        return frame

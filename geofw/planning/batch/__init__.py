@@ -1,0 +1,1 @@
+"""Many plans at once, here or on a cluster."""

@@ -1,0 +1,1 @@
+"""A scenario in the core's terms."""

@@ -1,0 +1,1 @@
+"""How each of the planner's questions is answered."""

@@ -1,0 +1,140 @@
+"""Simple rules for spreading volunteers, under the same settings as the plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geofw.arrays import Floats
+from geofw.core.evaluation.scoring import default_negligible
+from geofw.core.frank_wolfe.unit_density import best_masses
+from geofw.core.geometry.sampling import Mixture, Points
+from geofw.core.problem import Measure, Model, Score
+from geofw.planning.model.region import ATOMS_EACH, Region
+from geofw.planning.model.thinning import thinned
+from geofw.planning.questions.rounding import largest_remainders
+from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
+
+BASELINES = ("uniform", "proportional", "per_unit")
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """New volunteers.
+
+    Attributes:
+        measures: Where they are: the same all day, or one measure for each period.
+        amounts: Where they are counted by home unit, the number from each.
+    """
+
+    measures: Measure | tuple[Measure, ...]
+    amounts: Floats | None = None
+
+
+def negligible_beside(model: Model, score: Score) -> float:
+    """The survival that a neighbour cut may cost a rival of the plan with this score."""
+    if model.demand.exact:
+        return 1e-2 * default_negligible(model)
+    return max(5e-5 * (score.survival - score.without), default_negligible(model))
+
+
+def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) -> dict[str, Spread]:
+    """Each baseline that has a meaning here, drawn with at least `least_atoms` where it covers an area."""
+    scenario = region.scenario
+    if scenario.demand.is_points:
+        rules = {"uniform": _even_over_ground(region, volunteers, least_atoms)}
+        rules["proportional"] = _onto_ground(region, _at_incidents(region, volunteers, least_atoms))
+        return {name: Spread(measure) for name, measure in rules.items() if measure is not None}
+
+    amounts = unit_amounts(region, volunteers)
+    if scenario.by_unit:
+        amounts = {name: largest_remainders(numbers) for name, numbers in amounts.items()}
+    if scenario.by_unit or scenario.daytime is not None:
+        return {name: Spread(region.recruited(numbers), numbers) for name, numbers in amounts.items()}
+    spreads = {
+        name: Spread(_onto_ground(region, region.even_atoms(region.homes, numbers, least_atoms)))
+        for name, numbers in amounts.items()
+    }
+    if "uniform" not in spreads and (even := _even_over_ground(region, volunteers, least_atoms)) is not None:
+        spreads["uniform"] = Spread(even)
+    return spreads
+
+
+def unit_amounts(region: Region, volunteers: float) -> dict[str, Floats]:
+    """The volunteers that each rule gives to each unit."""
+    scenario, homes = region.scenario, region.homes
+    allowed, caps = scenario.allowed, scenario.caps
+    areas = homes.areas
+    if allowed is not None and allowed.parts is not None:
+        areas = np.where(shapely.is_empty(allowed.parts), 0.0, areas)
+    amounts = {"proportional": _share_out(volunteers, homes.shares, caps, areas)}
+    if (allowed is not None and allowed.sites is not None) or not areas.any():
+        return amounts
+    one_each = homes.draw_counts(np.ones(len(areas), np.int64), region.rng("kinds"))
+    kinds = region.model.curves.kinds(one_each)
+    existing = None if allowed is None else region.existing_by_unit * areas / region.mixture.areas
+    # Borders are ignored, so a unit's volunteers serve only the incidents on its allowed part.
+    served = homes.shares * areas / region.mixture.areas
+    return amounts | {
+        "uniform": _share_out(volunteers, areas, caps, areas),
+        "per_unit": best_masses(region.model, served, areas, kinds, volunteers, existing=existing, caps=caps),
+    }
+
+
+def _share_out(volunteers: float, claims: Floats, caps: Floats | None, areas: Floats) -> Floats:
+    """In proportion to `claims`. What a capped unit cannot take goes to the others, and at last by area."""
+    if caps is None:
+        return volunteers * claims / claims.sum()
+    caps = np.minimum(caps, volunteers)
+    if caps[claims > 0].sum() < volunteers:
+        full = np.where(claims > 0, caps, 0.0)
+        return full + _share_out(
+            volunteers - full.sum(), np.where(claims > 0, 0.0, areas), caps - full, areas
+        )
+    rows = np.flatnonzero(claims > 0)
+    rows = rows[np.argsort(caps[rows] / claims[rows])]
+    capped_before = np.cumsum(caps[rows]) - caps[rows]
+    claims_from = np.cumsum(claims[rows][::-1])[::-1]
+    return np.minimum(caps, claims * ((volunteers - capped_before) / claims_from).max())
+
+
+def _at_incidents(region: Region, volunteers: float, least_atoms: int) -> Measure:
+    places = region.places
+    if isinstance(places, Points):
+        # Scoring an atom for each of very many points would cost their number squared.
+        arrests = thinned(
+            places.draw(0, region.rng("baselines")),
+            max(least_atoms, 10_000, int(ATOMS_EACH * volunteers * region.best_presence)),
+        )
+        return _merged(Measure(arrests.points, volunteers * arrests.weights))
+    return region.even_atoms(places, volunteers * places.shares, least_atoms)
+
+
+def _even_over_ground(region: Region, volunteers: float, least_atoms: int) -> Measure | None:
+    """The same number at each candidate site, or one density on the allowed ground among the incidents."""
+    allowed, hull = region.scenario.allowed, hull_of(region.scenario.demand)
+    if allowed is not None and allowed.sites is not None:
+        sites = np.unique(region.frame.to_core(allowed.sites), axis=0)
+        return Measure(sites, np.full(len(sites), volunteers / len(sites)))
+    area = polygons_of(hull if allowed is None else shapely.intersection(shape_of(allowed), hull))
+    if area[0].is_empty:
+        return None
+    mixture = Mixture(*region.frame.edges(area), np.ones(1))
+    return region.even_atoms(mixture, np.array([volunteers]), least_atoms)
+
+
+def _onto_ground(region: Region, measure: Measure) -> Measure:
+    """Move volunteers who are off the allowed ground to its nearest point."""
+    allowed = region.scenario.allowed
+    if allowed is None or not (allowed.leaves_out or region.scenario.demand.smooth_m):
+        return measure
+    return _merged(Measure(region.ground.nearest(measure.sites, region.threads), measure.masses))
+
+
+def _merged(measure: Measure) -> Measure:
+    """One atom for each distinct site."""
+    sites, index = np.unique(measure.sites @ np.array([1, 1j]), return_inverse=True)
+    masses = np.bincount(index, measure.masses).astype(float)
+    return Measure(np.column_stack([sites.real, sites.imag])[masses > 0], masses[masses > 0])

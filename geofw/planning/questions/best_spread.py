@@ -1,0 +1,179 @@
+"""Find the best spread of new volunteers, and hold it against the baselines."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from geofw.core.evaluation.scoring import Scorer
+from geofw.core.frank_wolfe.loop import optimise
+from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
+from geofw.core.problem import Measure, OnStep, Problem, Score, Solution, Step, relative_gap
+from geofw.core.reference import METHODS
+from geofw.errors import InputError
+from geofw.inputs.limits import MAX_VOLUNTEERS
+from geofw.planning.model.region import Region
+from geofw.planning.options import Progress, check_number
+from geofw.planning.outcome import Outcome
+from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside
+from geofw.planning.questions.rounding import largest_remainders
+from geofw.planning.results.fields import Fields
+from geofw.planning.results.summary import make_outcome, quiet
+from geofw.planning.scenario.definition import Scenario
+
+_SEARCH_SHARE = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The plan that a search ends with, before its layers and rasters are made.
+
+    Attributes:
+        solution: The solver's own result. Under `by_unit` its targets are fractional.
+        spread: The plan: the solution, in whole people if need be, or a baseline that beat it.
+        score: That of `spread`.
+        unrounded_survival: The survival that the gap is about. Under `by_unit`, that of fractional targets.
+    """
+
+    region: Region
+    volunteers: float
+    solution: Solution
+    spread: Spread
+    score: Score
+    unrounded_survival: float
+    baselines: dict[str, float]
+    solve_seconds: float
+    seconds: float
+
+    @property
+    def survival(self) -> float:
+        return self.score.survival
+
+    @property
+    def without(self) -> float:
+        return self.score.without
+
+    @property
+    def bound(self) -> float:
+        return max(self.solution.bound, self.unrounded_survival)
+
+
+def check_volunteers(scenario: Scenario, volunteers: float) -> float:
+    """The number as a float, if that many can be planned."""
+    number = check_number(volunteers, "--volunteers", above=0, most=MAX_VOLUNTEERS)
+    if scenario.by_unit:
+        check_number(number, "--volunteers", whole=True, hint="--by-unit plans whole people.")
+    if number > scenario.most_volunteers:
+        raise InputError(
+            f"--volunteers {number:,.10g} is more than the {scenario.most_volunteers:,.10g} that --cap "
+            "allows in all. Ask for fewer, or raise the caps."
+        )
+    return number
+
+
+def solve_scenario(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> Outcome:
+    report = progress or quiet
+    found = search(scenario, volunteers, lambda done, message: report(_SEARCH_SHARE * done, message))
+    return assess(found, lambda done, message: report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * done, message))
+
+
+def search(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> Found:
+    """The plan and its numbers, with no layers or rasters."""
+    volunteers, report = check_volunteers(scenario, volunteers), progress or quiet
+    started = time.perf_counter()
+    report(0.0, "Sampling arrests")
+    region = Region(scenario)
+    solution = _optimise(region, volunteers, _stepper(report))
+    solve_seconds = time.perf_counter() - started
+
+    report(0.9, "Comparing with simple rules")
+    scorer = Scorer(region.model, solution.score.samples, region.threads)
+    negligible = negligible_beside(region.model, solution.score)
+
+    def score_of(spread: Spread) -> Score:
+        survivals = scorer.survivals(spread.measures, negligible)
+        return scorer.summarise(survivals, np.array(solution.score.without))
+
+    spread, score, unrounded = Spread(solution.measure), solution.score, solution.score.survival
+    if solution.amounts is not None:
+        targets = largest_remainders(solution.amounts)
+        spread = Spread(region.recruited(targets), targets)
+        score = score_of(spread)
+        if np.allclose(targets, solution.amounts, rtol=0, atol=1e-6):
+            unrounded = score.survival  # nothing was rounded, so any difference is the luck of the atoms
+        else:
+            # Atoms only understate an even spread, and the loss from rounding must compare like with like.
+            unrounded = max(unrounded, score_of(Spread(region.recruited(solution.amounts))).survival)
+    rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
+    scores = {name: score_of(rival) for name, rival in rivals.items()}
+    best = max(scores, key=lambda name: scores[name].survival)
+    # The paper's methods are shown as they are, even where a simple rule beats them.
+    if scenario.method == "fast" and scores[best].survival > score.survival + score.error:
+        spread, score = rivals[best], scores[best]
+    return Found(
+        region=region,
+        volunteers=volunteers,
+        solution=solution,
+        spread=spread,
+        score=score,
+        unrounded_survival=max(unrounded, score.survival),
+        baselines={name: rival.survival for name, rival in scores.items()},
+        solve_seconds=solve_seconds,
+        seconds=time.perf_counter() - started,
+    )
+
+
+def _stepper(report: Progress) -> OnStep:
+    done = 0.0
+
+    def on_step(step: Step) -> None:
+        nonlocal done
+        done = max(done, min(step.progress, 1.0))
+        report(0.02 + 0.88 * done, f"Placing volunteers (best so far {step.survival:.2%})")
+
+    return on_step
+
+
+def _optimise(region: Region, volunteers: float, on_step: OnStep) -> Solution:
+    scenario = region.scenario
+    if not scenario.by_unit:
+        method = optimise if scenario.method == "fast" else METHODS[scenario.method]
+        return method(Problem(region.model, region.ground, volunteers), scenario.effort, on_step)
+    at_home = sparse.eye_array(len(region.shapes), format="csr")
+    whereabouts = tuple(at_home if moves is None else moves for moves in region.whereabouts)
+    profiles = Profiles(region.homes, whereabouts, scenario.caps)
+    return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step)
+
+
+def assess(found: Found, progress: Progress | None = None) -> Outcome:
+    """Add the layers, the rasters and the summary."""
+    region, spread, solution = found.region, found.spread, found.solution
+    shown = spread.measures
+    if not isinstance(shown, Measure):
+        assert spread.amounts is not None
+        shown = region.even_atoms(region.homes, spread.amounts)
+    gap = relative_gap(found.unrounded_survival, found.bound, found.without)
+    loss = found.unrounded_survival - found.survival
+    history = [
+        {"seconds": step.seconds, "survival": step.survival, "bound": step.bound, "fresh": step.fresh}
+        for step in solution.history
+    ]
+    search_results = {
+        "survival_bound": found.bound,
+        "gap": gap,
+        "converged": bool(gap <= region.scenario.effort.gap),
+        "sampling_margin": solution.margin,
+        "stopped": solution.stopped,
+        "history": history,
+        "rounding": {"fractional_survival": found.unrounded_survival, "loss": loss}
+        if region.scenario.by_unit
+        else None,
+    }
+    fields = Fields(region, spread.measures, shown, spread.amounts)
+    seconds = found.solve_seconds, found.seconds
+    return make_outcome(
+        fields, found.volunteers, found.score, found.baselines, search_results, seconds, progress
+    )

@@ -1,0 +1,47 @@
+"""Score the volunteers that there are."""
+
+import time
+from dataclasses import replace
+
+from geofw.core.evaluation.scoring import Scorer, default_negligible
+from geofw.core.problem import Measure
+from geofw.planning.model.region import Region
+from geofw.planning.options import Progress
+from geofw.planning.outcome import Outcome
+from geofw.planning.questions.baselines import baseline_spreads, negligible_beside
+from geofw.planning.results.fields import Fields, nobody_there, rescorer
+from geofw.planning.results.summary import make_outcome, quiet
+from geofw.planning.scenario.definition import Scenario
+
+
+def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> Outcome:
+    """The baselines spread the same number of volunteers afresh."""
+    report, started = progress or quiet, time.perf_counter()
+    report(0.0, "Scoring the volunteers")
+    region, volunteers = Region(scenario), scenario.existing_volunteers
+    samples = region.samples(volunteers, "evaluation")
+    model, scorer = region.model, Scorer(region.model, samples, region.threads)
+    survivals = scorer.survivals(Measure(), default_negligible(model))
+    score = scorer.summarise(survivals, rescorer(scorer, nobody_there(model)).survivals(Measure(), 0.0))
+    scoring_seconds = time.perf_counter() - started
+
+    report(0.15, "Comparing with simple rules")
+    periods = tuple(replace(period, existing=region.neighbours(period.presence)) for period in model.periods)
+    afresh, negligible = rescorer(scorer, replace(model, periods=periods)), negligible_beside(model, score)
+    rivals = baseline_spreads(region, volunteers) if volunteers else {}
+    if scenario.demand.is_points:
+        rivals.pop("proportional", None)  # it would know in advance the very arrests that it is scored on
+    baselines = {name: afresh.survivals(rival.measures, negligible).mean() for name, rival in rivals.items()}
+    existing = scenario.existing
+    by_unit = existing is not None and existing.points is None and not scenario.demand.is_points
+    fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
+    seconds = scoring_seconds, time.perf_counter() - started
+    return make_outcome(
+        fields,
+        volunteers,
+        score,
+        baselines,
+        None,
+        seconds,
+        lambda done, message: report(0.4 + 0.6 * done, message),
+    )

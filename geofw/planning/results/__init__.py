@@ -1,0 +1,1 @@
+"""An answer's summary, layers and rasters."""

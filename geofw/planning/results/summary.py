@@ -1,0 +1,92 @@
+"""Gather a plan's numbers, layers and rasters."""
+
+import math
+import time
+from typing import Any
+
+from geofw import __version__
+from geofw.core.problem import Score
+from geofw.planning.options import Progress
+from geofw.planning.outcome import Outcome
+from geofw.planning.questions.baselines import BASELINES
+from geofw.planning.results.fields import Fields, nobody_there, reached_shares
+from geofw.planning.results.rasters import make_rasters
+from geofw.planning.results.vector_layers import unit_layer, volunteer_layer
+from geofw.planning.scenario.assumptions import assumptions
+
+FORMAT_VERSION = 1
+
+_NO_SEARCH: dict[str, Any] = {
+    **dict.fromkeys(("survival_bound", "gap", "converged", "sampling_margin", "stopped", "rounding")),
+    "history": [],
+}
+
+
+def quiet(done: float, message: str) -> None:
+    """Progress that nobody follows."""
+
+
+def make_outcome(
+    fields: Fields,
+    volunteers: float,
+    score: Score,
+    baselines: dict[str, float],
+    search_results: dict[str, Any] | None,
+    seconds: tuple[float, float],
+    progress: Progress | None,
+) -> Outcome:
+    """`search_results` is None for an evaluation. `seconds` holds the solve's, and all so far."""
+    report, started = progress or quiet, time.perf_counter()
+    region, searched = fields.region, search_results is not None
+    scenario, demand = region.scenario, region.scenario.demand
+    report(0.0, "Summing up each unit")
+    units, renamings = unit_layer(fields, with_existing=searched and scenario.existing is not None)
+    reached = reached_shares(
+        region, fields.new, region.model if searched else nobody_there(region.model), score.samples
+    )
+    report(0.5, "Drawing the rasters")
+    rasters = make_rasters(fields)
+
+    yearly = scenario.incidents_per_year
+    survivors = yearly and {
+        "total": yearly * score.survival,
+        "extra": yearly * (score.survival - score.without),
+    }
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "geofw_version": __version__,
+        "kind": "solve" if searched else "evaluate",
+        "volunteers": volunteers,
+        "existing_volunteers": scenario.existing_volunteers,
+        "survival": score.survival,
+        "survival_se": score.error,
+        "survival_without": score.without,
+        "death_probability": 1 - score.survival,
+        "survivors_per_year": survivors,
+        "baselines": {name: baselines.get(name) for name in BASELINES},
+        "reached": reached,
+        **(search_results or _NO_SEARCH),
+        "crs": demand.units.crs.to_string(),
+        "demand": {
+            "kind": "points" if demand.is_points else "units",
+            "count": len(demand.units),
+            "smooth_m": demand.smooth_m,
+        },
+        "settings": {**scenario.settings, "volunteers": volunteers if searched else None},
+        "assumptions": assumptions(scenario),
+        "warnings": [*scenario.warnings, *renamings],
+        "seconds": {"solve": seconds[0], "total": seconds[1] + time.perf_counter() - started},
+    }
+    report(1.0, "Done")
+    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters)
+
+
+def _strict(value: Any) -> Any:
+    """A copy in JSON's own types, with null for what is not finite."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

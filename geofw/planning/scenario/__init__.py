@@ -1,0 +1,1 @@
+"""A planner's question, checked and with its files read."""

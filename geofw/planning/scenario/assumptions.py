@@ -1,0 +1,143 @@
+"""What a plan takes for granted, in plain sentences."""
+
+from geofw.planning.model.arrivals import drives_at_speed
+from geofw.planning.scenario.definition import Scenario
+
+_CURVES = {
+    "demaio": "Survival follows De Maio and others (2003), from the call to the first arrival, which assumes "
+    "that every volunteer carries a defibrillator",
+    "waalewijn": "Survival follows Waalewijn and others (2001), from a collapse 1 minute before the call: "
+    "volunteers start CPR, and only the ambulance defibrillates",
+    "valenzuela": "Survival follows Valenzuela and others (1997), from a collapse 1 minute before the call: "
+    "volunteers start CPR and only the ambulance defibrillates. That curve is for ventricular fibrillation "
+    "alone, so it overstates the survival of all arrests",
+    "larsen": "Survival follows Larsen and others (1993), from a collapse 1 minute before the call: "
+    "volunteers start CPR and the ambulance brings all further care. That curve is for ventricular "
+    "fibrillation alone, so it overstates the survival of all arrests",
+    "table": "Survival follows your own curve, from the call to the first arrival, and is 0 after its end",
+}
+
+
+def assumptions(scenario: Scenario) -> list[str]:
+    """The three that would mislead most come first."""
+    sentences = [
+        _presence(scenario),
+        _availability(scenario),
+        _curve(scenario),
+        _travel(scenario),
+        _ambulance(scenario),
+        _incidents(scenario),
+        _day_and_night(scenario),
+        _existing(scenario),
+        "Only the nearest available volunteer counts. Bystanders and further volunteers add nothing.",
+    ]
+    return [sentence for sentence in sentences if sentence]
+
+
+def _share(value: float) -> str:
+    return f"{100 * value:.3g}%"
+
+
+def _presence(scenario: Scenario) -> str:
+    if scenario.allowed is None and scenario.existing is not None and scenario.existing.kind == "people":
+        return (
+            "Each volunteer is at their given point whenever they are available. The rules that they are "
+            "compared with have volunteers present at random, who do less well than people at fixed posts."
+        )
+    return (
+        "Volunteers are present at random: the numbers are averages for each place, not people at fixed "
+        "posts, who would do better."
+    )
+
+
+def _availability(scenario: Scenario) -> str:
+    day, night = scenario.response.availability, scenario.response.night_availability
+    if night is not None and night != day:
+        return (
+            f"Of the volunteers signed up, {_share(day)} are present and willing by day, "
+            f"and {_share(night)} at night."
+        )
+    if day < 1:
+        return f"Of the volunteers signed up, {_share(day)} are on average present and willing."
+    return (
+        "The numbers count volunteers who are available, not those signed up. A real scheme must sign up "
+        "several times as many: give its share with --availability."
+    )
+
+
+def _curve(scenario: Scenario) -> str:
+    curve = scenario.curve
+    sentence = _CURVES.get(curve.name) or (
+        f"The measure is not survival but the share of arrests reached within {curve.horizon_min:g} minutes "
+        "of the call"
+    )
+    return sentence + (". No ambulance is counted." if scenario.fleet is None else ".")
+
+
+def _travel(scenario: Scenario) -> str:
+    response = scenario.response
+    way = "in a straight line"
+    if response.metric == "l1":
+        way = f"along a street grid that is turned {response.grid_angle_deg:g}° clockwise from true north"
+    detour = "" if response.detour == 1 else f", lengthened by {_share(response.detour - 1)} for detours"
+    radius_m = response.alert_radius_m
+    alert = "" if radius_m is None else f" Only those within {radius_m:,g} m are alerted."
+    return (
+        f"Volunteers set off {response.delay_min:g} min after the call, and travel at "
+        f"{response.speed_kmh:g} km/h {way}{detour}. Water, railways and stairs do not slow them.{alert}"
+    )
+
+
+def _ambulance(scenario: Scenario) -> str | None:
+    fleet, stated = scenario.fleet, scenario.settings["ambulance_time"]
+    if fleet is None:
+        return None
+    if isinstance(stated, str):
+        return "The ambulance always arrives after the time that is given for each unit."
+    if stated is not None:
+        return f"The ambulance always arrives {stated:g} min after the call."
+    ways = [] if fleet.minutes is None else ["takes the driving time given for each unit"]
+    ways += [f"drives at {fleet.speed_kmh:g} km/h in a straight line"] if drives_at_speed(fleet) else []
+    sentence = (
+        f"The nearest free ambulance of {fleet.ambulances.sum():,} leaves its station "
+        f"{fleet.delay_min:g} min after the call, and {', or else '.join(ways)}."
+    )
+    if fleet.busy == 0:
+        return f"{sentence} None is ever busy."
+    nobody = " If all are busy, nobody survives." if scenario.curve.needs_ambulance else ""
+    return f"{sentence} Each is busy {_share(fleet.busy)} of the time, independently.{nobody}"
+
+
+def _incidents(scenario: Scenario) -> str:
+    demand = scenario.demand
+    if not demand.is_points:
+        return "Arrests are spread evenly within each unit, and the rates are taken as exact."
+    if demand.smooth_m is not None:
+        return (
+            f"Future arrests happen round the given points, spread over about {demand.smooth_m:,g} m. "
+            "A plan that is fitted to past arrests does less well on new ones than it states."
+        )
+    if scenario.allowed is None:
+        return "Future arrests happen at exactly the given points."
+    return (
+        "Future arrests happen at exactly the given points. A plan that is fitted to past arrests does "
+        "less well on new ones than it states, and --smooth 200 narrows that difference."
+    )
+
+
+def _day_and_night(scenario: Scenario) -> str | None:
+    by_day = (
+        f"{_share(scenario.response.day_share)} of arrests happen by day, in the same places as at night."
+    )
+    if scenario.daytime is not None:
+        return f"Volunteers are at home at night, and by day go where their unit's residents go. {by_day}"
+    if scenario.by_unit:
+        return "Recruits are anywhere in their home unit, day and night."
+    return None if scenario.response.night_availability is None else by_day
+
+
+def _existing(scenario: Scenario) -> str | None:
+    if scenario.existing is None or scenario.allowed is None:
+        return None
+    how = "known people at their points" if scenario.existing.kind == "people" else "present at random"
+    return f"Existing volunteers stay, are {how}, and are as often available as new ones."

@@ -1,0 +1,131 @@
+"""All that decides a plan but the number of volunteers, with every file already read."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy import sparse
+
+from geofw.arrays import Floats, Ints
+from geofw.core.problem import Effort
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.limits import MAX_VOLUNTEERS
+from geofw.planning.options import Response
+from geofw.planning.scenario.survival_curves import SurvivalCurve
+
+if TYPE_CHECKING:
+    from geofw.inputs.service.readers import Existing
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The ambulances. A stated arrival time is one station that is never busy, with no delay.
+
+    Attributes:
+        ambulances: (stations,) how many each holds.
+        minutes: (units, stations) driving times, or None. A column of NaN is driven at `speed_kmh`.
+        points: (stations, 2) in the demand's CRS, where they are needed.
+    """
+
+    ambulances: Ints
+    minutes: Floats | None
+    points: Floats | None = None
+    speed_kmh: float = 40.0
+    delay_min: float = 0.0
+    busy: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Allowed:
+    """Where new volunteers may be, in the demand's CRS: an area, or separate sites, or else a hull.
+
+    Attributes:
+        hull: The corners of the demand's convex hull, where that is the ground.
+        leaves_out: Whether some of the demand may lie outside.
+        parts: Where an area leaves some out, the allowed part of each unit, which may be empty.
+    """
+
+    area: shapely.Geometry | None = None
+    sites: Floats | None = None
+    hull: Floats | None = None
+    leaves_out: bool = False
+    parts: NDArray[np.object_] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario:
+    """A checked question, made by `prepare`. It names no file, so it can be sent to another machine.
+
+    Attributes:
+        response: Its `curve` is only a label here.
+        existing: Those who belong to the region.
+        neighbours: Existing volunteers outside it. They help, but are neither counted nor shown.
+        allowed: None where nobody is placed.
+        caps: With `by_unit`, the most recruits from each unit; infinite for no limit.
+        daytime: (homes, places) shares of residents by day.
+        settings: The options as given, for the summary.
+    """
+
+    demand: Demand
+    response: Response
+    curve: SurvivalCurve
+    fleet: Fleet | None
+    existing: Existing | None
+    neighbours: Existing | None
+    allowed: Allowed | None
+    by_unit: bool
+    caps: Floats | None
+    daytime: sparse.csr_array | None
+    incidents_per_year: float | None
+    method: str
+    effort: Effort
+    cell_size_m: float | None
+    settings: dict[str, Any]
+    warnings: tuple[str, ...]
+
+    @property
+    def most_volunteers(self) -> float:
+        """The most new volunteers that can be planned."""
+        return float(MAX_VOLUNTEERS if self.caps is None else min(self.caps.sum(), MAX_VOLUNTEERS))
+
+    @property
+    def existing_volunteers(self) -> float:
+        """To twelve digits, so that the atoms of a plan for 500 add up to 500."""
+        return 0.0 if self.existing is None else float(f"{self.existing.counts.sum():.12g}")
+
+    def fingerprint(self) -> str:
+        """A digest that is the same for equal scenarios, in any process, and differs for others."""
+        digest = hashlib.sha256()
+        for piece in _pieces(self):
+            digest.update(len(piece).to_bytes(8, "little") + piece)
+        return digest.hexdigest()
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    if dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _pieces(getattr(value, field.name))
+    elif isinstance(value, gpd.GeoDataFrame):
+        yield value.crs.to_wkt().encode()
+        yield from _pieces(value.geometry.to_numpy())
+        for name, column in value.drop(columns=value.geometry.name).items():
+            yield repr((name, column.tolist())).encode()
+    elif isinstance(value, shapely.Geometry):
+        yield value.wkb
+    elif sparse.issparse(value):
+        for part in sparse.find(value):
+            yield from _pieces(part.astype(np.float64))
+    elif isinstance(value, np.ndarray) and value.dtype == object:
+        yield b"".join(shapely.to_wkb(value))
+    elif isinstance(value, np.ndarray):
+        yield repr((value.shape, value.dtype.str)).encode() + value.tobytes()
+    else:
+        yield repr(value).encode()

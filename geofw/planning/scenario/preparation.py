@@ -1,0 +1,271 @@
+"""Check a question and read its files, before any long work."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geofw.arrays import Floats
+from geofw.core import reference as methods
+from geofw.core.problem import Effort
+from geofw.errors import InputError
+from geofw.inputs.demand.demand import Demand
+from geofw.inputs.service import readers as service
+from geofw.planning.model.service_curves import useful_distance_m
+from geofw.planning.options import Ambulance, Response, Source, check_number
+from geofw.planning.outcome import Outcome
+from geofw.planning.scenario.allowed import read_allowed
+from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
+from geofw.planning.scenario.existing import read_existing
+from geofw.planning.scenario.grid import check_cell_size
+from geofw.planning.scenario.settings import ambulance_settings, label, response_settings
+from geofw.planning.scenario.survival_curves import CURVE_NAMES, SurvivalCurve, named_curve
+
+METHODS = ("fast", *methods.METHODS)
+
+
+def prepare(
+    demand: Demand,
+    *,
+    kind: str = "solve",
+    response: Response | None = None,
+    ambulance: Ambulance | None = None,
+    existing: Source | Outcome | None = None,
+    existing_name: str | None = None,
+    allow: Source | None = None,
+    exclude: Source | None = None,
+    by_unit: bool = False,
+    cap: str | None = None,
+    daytime: Source | None = None,
+    incidents_per_year: float | None = None,
+    method: str = "fast",
+    gap: float = Effort.gap,
+    time_limit_s: float = Effort.time_limit_s,
+    seed: int = Effort.seed,
+    threads: int | None = None,
+    cell_size_m: float | None = None,
+) -> Scenario:
+    """The options are those of `geofw.solve`. With a `kind` of `evaluate`, nobody is to be placed."""
+    response = _plain_numbers(Response() if response is None else response)
+    _check_types(demand, response, ambulance)
+    places_volunteers = kind == "solve"
+    effort = _effort(gap, time_limit_s, seed, threads)
+    if incidents_per_year is not None:
+        incidents_per_year = check_number(incidents_per_year, "--incidents-per-year", above=0, most=1e9)
+    if method not in METHODS:
+        raise InputError(f"--method must be one of {', '.join(METHODS)}, not {method!r}.")
+    if not places_volunteers and existing is None:
+        raise InputError(
+            "There is nobody to evaluate. Give --existing: a file of points, a column or a plan."
+        )
+    _check_recruiting(demand, places_volunteers, by_unit, cap, daytime)
+
+    warnings = [*demand.warnings]
+    curve = _read_curve(response.curve, demand, ambulance, warnings)
+    fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
+    present, neighbours = (None, None) if existing is None else read_existing(existing, demand, warnings)
+    commuting = None if daytime is None else service.read_daytime(daytime, demand)
+    warnings += commuting.warnings if commuting else ()
+    allowed = None
+    if places_volunteers:
+        allow = ("hull" if demand.is_points else "units") if allow is None else allow
+        allowed, found = read_allowed(demand, allow, exclude, useful_distance_m(curve, response))
+        warnings += found
+        _check_method(method, by_unit, allowed)
+    caps = _read_caps(cap, demand, allowed, warnings) if by_unit and allowed else None
+    if cell_size_m is not None:
+        shown = present.points if present and not places_volunteers else None
+        cell_size_m = check_cell_size(cell_size_m, demand, allowed, shown)
+    warnings += _doubts(response, curve, fleet, daytime is not None)
+
+    search = {"method": method, "gap": effort.gap, "time_limit": effort.time_limit_s}
+    settings = {
+        **demand.settings,
+        **response_settings(response, curve),
+        **ambulance_settings(ambulance),
+        "existing": label(existing if existing_name is None else existing_name),
+        "existing_kind": present.kind if present else None,
+        "allow": label(allow),
+        "exclude": label(exclude),
+        "by_unit": bool(by_unit),
+        "cap": cap,
+        "daytime": label(daytime),
+        "incidents_per_year": incidents_per_year,
+        **(search if places_volunteers else dict.fromkeys(search)),
+        "seed": effort.seed,
+        "threads": effort.threads,
+        "cell_size": cell_size_m,
+    }
+    return Scenario(
+        demand=demand,
+        response=dataclasses.replace(response, curve=settings["curve"]),
+        curve=curve,
+        fleet=fleet,
+        existing=present,
+        neighbours=neighbours,
+        allowed=allowed,
+        by_unit=bool(by_unit),
+        caps=caps,
+        daytime=commuting.shares if commuting else None,
+        incidents_per_year=incidents_per_year,
+        method=method,
+        effort=effort,
+        cell_size_m=cell_size_m,
+        settings=settings,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _check_types(demand: object, response: object, ambulance: object) -> None:
+    if not isinstance(demand, Demand):
+        raise InputError(
+            f"A plan starts from a Demand, not a {type(demand).__name__}. "
+            "Make one with geofw.read_demand(units, rate=COLUMN)."
+        )
+    if not isinstance(response, Response):
+        raise InputError(f"response must be a geofw.Response(...), not a {type(response).__name__}.")
+    if not isinstance(ambulance, Ambulance | None):
+        raise InputError(f"ambulance must be a geofw.Ambulance(...), not a {type(ambulance).__name__}.")
+
+
+def _plain_numbers(response: Response) -> Response:
+    """Floats throughout, so that 6 and numpy's 6.0 give the same summary and fingerprint."""
+    if not isinstance(response, Response):
+        return response
+    numbers: dict[str, Any] = {
+        name: float(value)
+        for name, value in vars(response).items()
+        if name not in ("metric", "curve") and value is not None
+    }
+    return dataclasses.replace(response, **numbers)
+
+
+def _effort(gap: float, time_limit_s: float, seed: int, threads: int | None) -> Effort:
+    check_number(seed, "--seed", least=0, whole=True)
+    return Effort(
+        gap=check_number(gap, "--gap", least=0, below=1, hint="Give a share: 0.01 for 1%."),
+        time_limit_s=check_number(time_limit_s, "--time-limit", above=0, hint="It is in seconds."),
+        seed=int(seed),
+        threads=None
+        if threads is None
+        else int(check_number(threads, "--threads", least=1, most=1024, whole=True)),
+    )
+
+
+def _check_recruiting(
+    demand: Demand, places_volunteers: bool, by_unit: bool, cap: str | None, daytime: Source | None
+) -> None:
+    if demand.is_points and (by_unit or daytime is not None):
+        raise InputError(
+            f"{'--by-unit' if by_unit else '--daytime'} needs home units, and the demand is points. "
+            "Give polygons as the units, and count the points into them with --incidents."
+        )
+    if cap is not None and not by_unit:
+        raise InputError("--cap limits the recruits of each home unit. Add --by-unit, or leave --cap out.")
+    if daytime is not None and places_volunteers and not by_unit:
+        raise InputError("--daytime moves recruits from their home units. Add --by-unit, or leave it out.")
+
+
+def _check_method(method: str, by_unit: bool, allowed: Allowed) -> None:
+    """Each of the paper's methods checks the rest of its conditions itself, before its first iteration."""
+    if by_unit and method != "fast":
+        raise InputError(f"--method {method} places points, not recruits. Leave it or --by-unit out.")
+    if method == "lookup" and allowed.leaves_out:
+        raise InputError(
+            "--method lookup needs volunteers to be allowed all over the region. "
+            "Use --allow hull with no --exclude, or use --method fast, fcfw or dfw."
+        )
+
+
+def _read_curve(
+    source: Source, demand: Demand, ambulance: Ambulance | None, warnings: list[str]
+) -> SurvivalCurve:
+    curve = named_curve(source) if isinstance(source, str) else None
+    if curve is None:
+        if isinstance(source, str) and not Path(source).suffix and not os.path.exists(source):
+            raise InputError(
+                f"There is no curve or file called {source!r}. Give --curve one of {', '.join(CURVE_NAMES)}, "
+                "within:MINUTES, or a CSV file of minutes and survival."
+            )
+        table = service.read_curve(source, demand)
+        warnings += table.warnings
+        return SurvivalCurve("table", table.minutes, table.survival)
+    if curve.needs_ambulance and ambulance is None:
+        raise InputError(
+            f"--curve {curve.name} depends on when the ambulance comes, and none is given. "
+            "Add --ambulance-time or --stations, or use --curve demaio, which needs none."
+        )
+    return curve
+
+
+def _read_fleet(ambulance: Ambulance, demand: Demand, warnings: list[str]) -> Fleet:
+    if isinstance(ambulance.time_min, str):
+        column = service.read_unit_column(
+            ambulance.time_min, demand, option="--ambulance-time", additive=False
+        )
+        warnings += column.warnings
+        return Fleet(np.ones(1, np.int64), column.values[:, None])
+    if ambulance.stations is None:
+        return Fleet(np.ones(1, np.int64), np.full((1, 1), ambulance.time_min, np.float64))
+    stations, minutes = service.read_stations(ambulance.stations, demand), None
+    warnings += stations.warnings
+    if ambulance.minutes is None:
+        stations.require_positions()
+    else:
+        table = service.read_drive_minutes(ambulance.minutes, demand, stations)
+        warnings += table.warnings
+        minutes = table.minutes
+        if ambulance.speed_kmh != Ambulance.speed_kmh and not np.isnan(minutes).any():
+            warnings.append("--ambulance-speed is not used: --ambulance-minutes covers every station.")
+    speed_kmh, delay_min, busy = map(float, (ambulance.speed_kmh, ambulance.delay_min, ambulance.busy))
+    return Fleet(stations.ambulances, minutes, stations.points, speed_kmh, delay_min, busy)
+
+
+def _read_caps(cap: str | None, demand: Demand, allowed: Allowed, warnings: list[str]) -> Floats:
+    if allowed.area is None:
+        raise InputError(
+            "--by-unit recruits from home units, so --allow cannot be a hull or candidate points. "
+            "Give --allow polygons, or leave one of the two out."
+        )
+    caps = np.full(len(demand.units), np.inf)
+    if cap is not None:
+        column = service.read_unit_column(cap, demand, option="--cap", additive=True)
+        warnings += column.warnings
+        caps = np.floor(column.values + 1e-9)
+    if allowed.parts is not None:
+        caps[shapely.is_empty(allowed.parts)] = 0
+    if not caps.any():
+        raise InputError(
+            "No unit can give a recruit: each has a cap under 1 or no allowed ground. "
+            "Check --cap, --allow and --exclude."
+        )
+    return caps
+
+
+def _doubts(response: Response, curve: SurvivalCurve, fleet: Fleet | None, commutes: bool) -> list[str]:
+    """Options that are harmless as given, but do not do what the user may think."""
+    doubts = []
+    if response.grid_angle_deg and response.metric == "l2":
+        doubts.append("--grid-angle is not used: a straight line has no grid. Add --metric l1 to follow one.")
+    if response.day_share != Response.day_share and not commutes and response.night_availability is None:
+        doubts.append(
+            "--day-share is not used: without --daytime or --night-availability, day is like night."
+        )
+    if fleet and fleet.minutes is not None and not np.isnan(fleet.minutes).any():
+        usual_min = np.median(fleet.minutes.min(axis=1))
+        if usual_min > 60:
+            doubts.append(
+                f"The nearest ambulance usually takes {usual_min:,.0f} minutes. Are its times in seconds?"
+            )
+    latest_min = np.inf if fleet is None or fleet.minutes is None or fleet.busy else fleet.minutes.max()
+    if useful_distance_m(curve, response, latest_min + (fleet.delay_min if fleet else 0.0)) == 0:
+        doubts.append(
+            f"Volunteers add nothing: they set off {response.delay_min:g} minutes after the call (--delay), "
+            "when the ambulance has come or the curve has ended."
+        )
+    return doubts

@@ -1,0 +1,83 @@
+"""Survival against the minutes until help comes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from geofw.arrays import Floats
+from geofw.core.curves import de_maio
+from geofw.errors import InputError
+
+COLLAPSE_TO_CALL_MIN = 1.0
+REACHED_MINUTES = (4, 6, 8)
+
+# Curves that count from collapse, and take the minutes to CPR and to the ambulance.
+_WITH_AMBULANCE = {
+    "waalewijn": lambda cpr, ambulance: expit(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
+    "valenzuela": lambda cpr, ambulance: expit(0.260 - 0.106 * cpr - 0.139 * ambulance),
+    "larsen": lambda cpr, ambulance: np.maximum(0.67 - 0.023 * cpr - (0.011 + 0.021) * ambulance, 0.0),
+}
+# Minutes after the call at which each has fallen under a billionth of its start.
+_HORIZONS_MIN = {"demaio": 82.0, "waalewijn": 72.0, "valenzuela": 92.0, "larsen": 12.0}
+CURVE_NAMES = tuple(_HORIZONS_MIN)
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivalCurve:
+    """A published curve, or a table that is linear between its rows and 0 after the last.
+
+    Attributes:
+        name: One of `CURVE_NAMES`, `within` or `table`.
+        minutes: The table's times, from the call to the first arrival.
+    """
+
+    name: str
+    minutes: Floats | None = None
+    survival: Floats | None = None
+
+    @property
+    def needs_ambulance(self) -> bool:
+        return self.name in _WITH_AMBULANCE
+
+    @property
+    def horizon_min(self) -> float:
+        """Help that comes later than this after the call is worth nothing."""
+        return _HORIZONS_MIN[self.name] if self.minutes is None else float(self.minutes[-1])
+
+    def at(self, volunteer_min: Floats, ambulance_min: Floats) -> Floats:
+        """Survival for arrivals so many minutes after the call. Infinity is someone who never comes."""
+        first_min = np.minimum(volunteer_min, ambulance_min)
+        if self.minutes is not None and self.survival is not None:
+            return np.interp(first_min, self.minutes, self.survival, right=0.0)
+        if not self.needs_ambulance:
+            return de_maio(first_min)
+        comes = np.isfinite(ambulance_min)
+        cpr, ambulance = (np.where(comes, t, 0.0) + COLLAPSE_TO_CALL_MIN for t in (first_min, ambulance_min))
+        return _WITH_AMBULANCE[self.name](cpr, ambulance) * comes
+
+
+def within(minutes: float) -> SurvivalCurve:
+    """1 for an arrest that is reached in time, so that its mean is the share reached."""
+    return SurvivalCurve("within", np.array([0.0, minutes]), np.ones(2))
+
+
+def named_curve(text: str) -> SurvivalCurve | None:
+    """The curve that `--curve` names, or None if it names none."""
+    name, colon, limit = (part.strip() for part in text.lower().partition(":"))
+    if name in CURVE_NAMES and not colon:
+        return SurvivalCurve(name)
+    if name != "within":
+        return None
+    try:
+        minutes = float(limit.replace(",", "."))
+    except ValueError:
+        minutes = math.nan
+    if not 0 < minutes <= 120:
+        raise InputError(
+            f"--curve {text} needs minutes from the call, above 0 and at most 120: for example within:6."
+        )
+    return within(minutes)
