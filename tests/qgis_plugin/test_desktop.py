@@ -169,6 +169,19 @@ def test_a_model_chains_one_plan_into_the_next(session):
     assert found["top"] == ["Plan for 6 volunteers", "town"]
 
 
+def test_a_model_saved_with_the_released_plugin_gives_what_it_gave_then(session):
+    """It holds a value for every parameter of the three algorithms, with enums by their position."""
+    found = {name: step["SURVIVAL"] for name, step in session["released_model"].items()}
+    released = {"geofw:solve": 0.19179, "geofw:evaluate": 0.19178, "geofw:sweep": 0.17740}
+    assert found == pytest.approx(released, rel=0.01)
+
+
+def test_every_parameter_output_and_enum_position_is_pinned(session):
+    """Saved models rely on each line. Add lines for new names, and change or remove none."""
+    pinned = (INSIDE.parent / "processing_surface.txt").read_text(encoding="utf-8").splitlines()
+    assert session["processing_surface"] == pinned
+
+
 def test_enums_are_scoped_for_qgis_4(session):
     assert session["enums"] == {"plugin": [], "planted": ["Qt.PlainText"]}
 

@@ -25,6 +25,7 @@ from qgis.PyQt.QtCore import QObject, QPoint, QPointF, Qt, QTimer, QUrl, pyqtSlo
 from qgis.PyQt.QtGui import QDesktopServices, QWheelEvent
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMenu
 from scoped_enums import unscoped_enums
+from surface import surface
 
 QUICK = {"GAP_LIMIT": 0.1, "THREADS": 1, "CELL_SIZE": 200}
 
@@ -263,6 +264,18 @@ def model():
     return {"results": results, "groups": groups(), "top": top}
 
 
+def released_model():
+    import processing
+
+    chain = QgsProcessingModelAlgorithm()
+    assert chain.fromFile(str(Path(driver.__file__).parent.parent / "released" / "chain.model3"))
+    return processing.run(chain, {"units": add(squares("town of the model"))})["CHILD_RESULTS"]
+
+
+def processing_surface():
+    return sorted(surface(sys.modules[f"{driver.PLUGIN}.settings"].SETTINGS))
+
+
 def enums():
     return unscoped_enums(Path(sys.modules[driver.PLUGIN].__file__).parent)
 
@@ -319,6 +332,8 @@ STEPS = [
     remembering,
     layer_kinds,
     model,
+    released_model,
+    processing_surface,
     enums,
     reloading,
     another_version,
