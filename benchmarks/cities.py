@@ -1,5 +1,6 @@
 """The cases that the benchmarks solve, and one way to score any plan for them."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,11 +14,10 @@ from geofw.core.evaluation.scoring import score
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
 
-# Real cities and a prototype to race against, where they lie beside the checkout.
-REFERENCE = Path(__file__).resolve().parents[2] / "shared"
-YARDSTICK = REFERENCE / "tools" / "yardstick.py"
-AUCKLAND = REFERENCE / "data" / "auckland" / "units.shp"
-VIRGINIA_BEACH = REFERENCE / "data" / "virginia_beach" / "tracts.gpkg"
+# Cities that do not ship with geofw are left out unless GEOFW_DATA names a folder that holds them.
+DATA = Path(os.environ.get("GEOFW_DATA", "")).resolve()
+AUCKLAND = DATA / "auckland" / "units.shp"
+VIRGINIA_BEACH = DATA / "virginia_beach" / "tracts.gpkg"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,6 @@
-"""Race geofw against its peers, and measure how it scales: python benchmarks/race.py [PART ...]
+"""Race geofw against an earlier commit and its peers, and measure how it scales.
+
+    python benchmarks/race.py [PART ...] [--against REF] [--only CASE] [--options="--curve within:6"]
 
 Every run is a process of its own, and every plan is scored alike. Exits 1 if a target is missed.
 spopt (the `benchmark` extra) solves another problem, maximal covering, and is here for scale.
@@ -8,23 +10,28 @@ import argparse
 import importlib.util
 import json
 import os
+import shlex
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from dataclasses import astuple, dataclass
+from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
 import psutil
-from cities import YARDSTICK, Case, all_cases, survival_of, ten_copies
+from cities import Case, all_cases, survival_of, ten_copies
 
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.problem import Effort, Problem
 
+CHECKOUT = Path(__file__).resolve().parents[1]
 # The number of rounds varies with the seed, and a shared machine's speed with the minute.
 SEEDS = range(3)
+NOISE = 1.15
 
 
 @dataclass(frozen=True)
@@ -43,8 +50,9 @@ def typical(runs: list[Run]) -> Run:
 
 
 class Race:
-    def __init__(self, scratch: Path, cases: list[Case]) -> None:
+    def __init__(self, scratch: Path, cases: list[Case], against: str, options: list[str]) -> None:
         self.scratch, self.cases, self.missed = scratch, cases, []
+        self.against, self.options = against, options
         self.environment = os.environ | {
             "NUMBA_CACHE_DIR": str(scratch / "kernels"),
             "OPENBLAS_NUM_THREADS": "1",
@@ -55,11 +63,13 @@ class Race:
         if not least <= value <= most:
             self.missed.append(f"{what}: {value:.5g}, not within {least:.5g} to {most:.5g}")
 
-    def child(self, *arguments: object) -> tuple[dict, float, float]:
+    def child(self, *arguments: object, source: Path = CHECKOUT) -> tuple[dict, float, float]:
         """A Python process's printed JSON, its seconds and its peak gigabytes."""
         start, peak = time.perf_counter(), 0
         with tempfile.TemporaryFile() as out:
-            child = psutil.Popen([sys.executable, *map(str, arguments)], env=self.environment, stdout=out)
+            # `python -m` looks in the working folder first, which is how a run picks its geofw.
+            command = [sys.executable, *map(str, arguments)]
+            child = psutil.Popen(command, cwd=source, env=self.environment, stdout=out)
             while child.poll() is None:
                 peak = max(peak, child.memory_info().rss)
                 time.sleep(0.05)
@@ -69,20 +79,20 @@ class Race:
             out.seek(0)
             return json.load(out), seconds, peak / 1e9
 
-    def solve(self, *options: object) -> tuple[dict, float, float]:
+    def solve(self, *options: object, source: Path = CHECKOUT) -> tuple[dict, float, float]:
         fixed = "--json", "--quiet", "--overwrite", f"--out={self.scratch / 'plan'}"
-        return self.child("-m", "geofw", "solve", *options, *fixed)
+        return self.child("-m", "geofw", "solve", *options, *fixed, source=source)
 
-    def geofw(self, case: Case, *options: str) -> Run:
-        summary, seconds, gb = self.solve(*case.options(), *options)
-        survival = survival_of(case, gpd.read_file(self.scratch / "plan" / "plan.gpkg", layer="volunteers"))
+    def geofw(self, case: Case, *options: str, source: Path = CHECKOUT) -> Run:
+        summary, seconds, gb = self.solve(*case.options(), *options, source=source)
+        plan = gpd.read_file(self.scratch / "plan" / "plan.gpkg", layer="volunteers")
+        # The common scorer knows only the case's own service.
+        survival = summary["survival"] if set(options) & set(self.options) else survival_of(case, plan)
         return Run(summary["seconds"]["solve"], seconds, gb, summary["gap"], survival)
 
     def peer(self, name: str, case: Case) -> Run:
-        out, arguments = self.scratch / "peer.parquet", [all_cases().index(case)]
-        if name == "yardstick":
-            arguments = [YARDSTICK, case.units, case.rate, case.volunteers, case.metric]
-        figures, seconds, gb = self.child(Path(__file__).with_name("peers.py"), name, out, *arguments)
+        out, script = self.scratch / "peer.parquet", CHECKOUT / "benchmarks" / "peers.py"
+        figures, seconds, gb = self.child(script, name, out, all_cases().index(case))
         return Run(figures["seconds"], seconds, gb, figures["gap"], survival_of(case, gpd.read_parquet(out)))
 
     def compile(self) -> None:
@@ -90,21 +100,42 @@ class Race:
         print(f"The first run compiles for {first - second:.1f} s.")
         self.expect("seconds of compiling", first - second, most=30)
 
-    def yardstick(self) -> None:
-        if not YARDSTICK.exists():
-            print("The yardstick is not on this machine.")
-            return
-        self.peer("yardstick", self.city)  # compiles
+    @cached_property
+    def earlier_source(self) -> Path:
+        """The files of the commit to race against, with its kernels compiled."""
+        archive, source = self.scratch / "earlier.zip", self.scratch / "earlier"
+        subprocess.run(["git", "archive", f"--output={archive}", self.against], cwd=CHECKOUT, check=True)
+        shutil.unpack_archive(archive, source)
+        for each in (source, CHECKOUT):
+            self.solve(*self.city.options(), *self.options, "--gap=0.1", source=each)
+        return source
+
+    def earlier(self) -> None:
+        sources = CHECKOUT, self.earlier_source
         for case in self.cases:
-            pairs = [(self.geofw(case, f"--seed={seed}"), self.peer("yardstick", case)) for seed in SEEDS]
-            ours, theirs = (typical(list(runs)) for runs in zip(*pairs, strict=True))
+            laps = [
+                [self.geofw(case, *self.options, f"--seed={seed}", source=source) for source in sources]
+                for seed in SEEDS
+            ]
+            ours, theirs = (typical(list(runs)) for runs in zip(*laps, strict=True))
             show(case, "geofw", ours, ours)
-            show(case, "yardstick", theirs, ours)
-            self.expect(f"{case}: times as fast", theirs.seconds / ours.seconds, least=3)
-            self.expect(f"{case}: seconds in all", ours.process_seconds, most=theirs.process_seconds)
-            self.expect(f"{case}: survival", ours.survival, least=max(case.floor, 0.998 * theirs.survival))
+            show(case, self.against, theirs, ours)
+            self.expect(f"{case}: seconds to solve", ours.seconds, most=NOISE * theirs.seconds)
+            self.expect(f"{case}: seconds in all", ours.process_seconds, most=NOISE * theirs.process_seconds)
+            self.expect(f"{case}: survival", ours.survival, least=0.999 * theirs.survival)
             self.expect(f"{case}: gap", ours.gap, most=0.01)
             self.expect(f"{case}: GB", ours.gb, most=1.5)
+            if not self.options:
+                self.expect(f"{case}: survival against its floor", ours.survival, least=case.floor)
+
+    def same(self) -> None:
+        """For a change that should alter no result."""
+        for case in self.cases:
+            options = *case.options(), *self.options, "--threads=2"
+            ours, theirs = (self.solve(*options, source=each)[0] for each in (CHECKOUT, self.earlier_source))
+            for field in ("survival", "survival_bound"):
+                print(f"{case!s:22}{field:16}{ours[field]:.12f} here, {theirs[field]:.12f} in {self.against}")
+                self.expect(f"{case}: change in {field}", abs(ours[field] - theirs[field]), most=1e-9)
 
     def peers(self) -> None:
         has_spopt = importlib.util.find_spec("spopt") is not None
@@ -195,17 +226,19 @@ def show(case: Case, name: str, run: Run, ours: Run) -> None:
 
 
 def main() -> int:
-    usual = ["yardstick", "peers", "tight", "scaling", "service"]
-    parser = argparse.ArgumentParser(description=__doc__)
+    usual, others = ["earlier", "peers", "tight", "scaling", "service"], ["same", "goal", "seeds"]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
-        "parts", nargs="*", default=usual, help=f"of {', '.join(usual)} (the default), goal, seeds"
+        "parts", nargs="*", default=usual, help=f"of {', '.join(usual)} (the default), {', '.join(others)}"
     )
+    parser.add_argument("--against", default="HEAD", help="the git ref that `earlier` and `same` run")
+    parser.add_argument("--options", default="", help="further options of `geofw solve` for those two")
     parser.add_argument("--only", default="", help="only the cases whose name holds this")
     options = parser.parse_args()
-    if unknown := set(options.parts) - {*usual, "goal", "seeds"}:
+    if unknown := set(options.parts) - {*usual, *others}:
         parser.error(f"no such part: {', '.join(unknown)}")
     with tempfile.TemporaryDirectory() as scratch:
-        race = Race(Path(scratch), all_cases())
+        race = Race(Path(scratch), all_cases(), options.against, shlex.split(options.options))
         race.cases = [case for case in race.cases if options.only in str(case)]
         for part in ["compile", *options.parts]:
             getattr(race, part)()

@@ -9,12 +9,16 @@ import pytest
 ROOT = Path(__file__).parent.parent
 
 
+def data_file(relative):
+    """A file in the folder of real data that GEOFW_DATA names. Skips the test where it is absent."""
+    folder = os.environ.get("GEOFW_DATA")
+    if not folder or not Path(folder, relative).exists():
+        pytest.skip(f"needs {relative} in the folder that GEOFW_DATA names")
+    return Path(folder, relative).resolve()
+
+
 def reference_file(relative):
-    """A file of the reference data beside the checkout. Skips the test where it is absent."""
-    path = ROOT.parent / "shared" / relative
-    if not path.exists():
-        pytest.skip(f"the reference file {relative} is not on this machine")
-    return path
+    return data_file(relative.removeprefix("data/"))
 
 
 def program(name, cure):
