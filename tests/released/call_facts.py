@@ -1,18 +1,13 @@
-"""What is public keeps working: names, arguments, options and defaults may be added, never taken away.
-
-After adding to the surface, pin the additions with `python tests/test_public_surface.py`.
-"""
+"""What programs call: functions, classes, arguments, commands, options and their defaults."""
 
 import dataclasses
 import importlib
 import inspect
-from pathlib import Path
 
 import click
 
 from geofw.cli.app import geofw as commands
 
-PINNED = Path(__file__).with_name("public_surface.txt")
 NEEDED = " is needed"
 
 
@@ -40,8 +35,13 @@ def class_facts(name, cls):
     for member in {*fields, *own}:
         if not member.startswith("_"):
             yield f"{name}.{member}"
-            if inspect.isfunction(method := getattr(cls, member, None)):
+            is_function = inspect.isfunction(method := getattr(cls, member, None))
+            kind = "field" if member in fields else "method" if is_function else "property"
+            yield f"{name}.{member} is a {kind}"
+            if is_function:
                 yield from parameter_facts(f"{name}.{member}", method)
+    if issubclass(cls, Exception):
+        yield from (f"{name} is caught as {base.__name__}" for base in cls.__mro__[1:-2])
     # Users build settings, which take keywords only. Results are built for them.
     if fields and all(field.kw_only for field in dataclasses.fields(cls)):
         yield from parameter_facts(name, cls)
@@ -53,8 +53,10 @@ def python_facts():
             name, value = f"{module.__name__}.{member}", getattr(module, member)
             yield name
             if inspect.isclass(value):
+                yield f"{name} is a class"
                 yield from class_facts(name, value)
             elif inspect.isfunction(value):
+                yield f"{name} is a function"
                 yield from parameter_facts(name, value)
 
 
@@ -65,50 +67,9 @@ def command_facts():
             is_option = isinstance(parameter, click.Option)
             for flag in parameter.opts if is_option else [parameter.metavar or parameter.name.upper()]:
                 yield f"geofw {name} {flag}"
+                if is_option and parameter.is_flag:
+                    yield f"geofw {name} {flag} takes no value"
                 if parameter.required:
                     yield f"geofw {name} {flag}{NEEDED}"
                 if isinstance(parameter.default, str | float | int) and not parameter.is_flag:
                     yield f"geofw {name} {flag} = {parameter.default}"
-
-
-def breaks(pinned, now):
-    """What was taken away, and what old calls would now lack."""
-    gone = {fact for fact in pinned - now if not fact.endswith(NEEDED)}
-    demanded = {fact for fact in now - pinned if fact.endswith(NEEDED) and owner(fact) in pinned}
-    return sorted(gone | demanded)
-
-
-def owner(fact):
-    return fact.split("(")[0] if "(" in fact else " ".join(fact.split()[:2])
-
-
-def surface():
-    return {*python_facts(), *command_facts()}
-
-
-def pinned_surface():
-    return set(PINNED.read_text(encoding="utf-8").splitlines())
-
-
-def test_nothing_public_is_taken_away():
-    assert {"geofw.solve(volunteers)", "geofw solve --rate"} <= pinned_surface()
-    assert breaks(pinned_surface(), surface()) == []
-
-
-def test_additions_pass_and_breaks_do_not():
-    def facts(function):
-        return {"f", *parameter_facts("f", function)}
-
-    old = facts(lambda a, *, b=1: None)
-    assert breaks(old, facts(lambda a, *, b=1, c=2: None)) == []
-    assert breaks(old, facts(lambda a=0, *, b=1: None)) == []
-    assert breaks(old, facts(lambda a: None)) == ["f(b)", "f(b) = 1"]
-    assert breaks(old, facts(lambda a, *, b=2: None)) == ["f(b) = 1"]
-    assert breaks(old, facts(lambda *, a, b=1: None)) == ["f(a) is in place 1"]
-    assert breaks(old, facts(lambda a, *, c, b=1: None)) == [f"f(c){NEEDED}"]
-
-
-if __name__ == "__main__":
-    if broken := breaks(pinned_surface(), surface()):
-        raise SystemExit(f"These would break old code: {broken}")
-    PINNED.write_text("\n".join(sorted(surface())) + "\n", encoding="utf-8", newline="\n")
