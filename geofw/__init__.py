@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from geofw.inputs.demand.reading import read_demand
     from geofw.inputs.inspection import inspect_file
     from geofw.inputs.sample import sample_path
-    from geofw.planning.options import Ambulance, Response
+    from geofw.options.service import Ambulance, Response
 
 __all__ = [
     "Ambulance",
@@ -58,6 +58,6 @@ __getattr__, __dir__ = lazy_names(
         "inputs.demand.reading": "read_demand",
         "inputs.inspection": "inspect_file",
         "inputs.sample": "sample_path",
-        "planning.options": "Ambulance Response",
+        "options.service": "Ambulance Response",
     },
 )

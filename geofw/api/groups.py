@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from geofw.api.batch import Batch, Finished, OnDemand, run_batch
+from geofw.api.batch import BatchAnswer, OnDemand, run_batch
 from geofw.api.plan import Plan
 from geofw.api.questions import evaluate, read_scenario, solve
 from geofw.api.sweeps import Sweep, sweep
@@ -16,27 +16,27 @@ from geofw.export.store.batch_folder import BatchFolder
 from geofw.export.text.overview_text import groups_answer
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.demand.splitting import split_demand
-from geofw.planning.batch.batches import Order, groups_fingerprint, order_plan, order_sweep, summarise_groups
+from geofw.options import declared
+from geofw.planning.batch.batches import Batch, groups_fingerprint, plan_batch, summarise_groups, sweep_batch
 from geofw.planning.batch.folder_names import folder_names
-from geofw.planning.batch.jobs import Summary
-from geofw.planning.options import Progress, check_number
-from geofw.planning.results.summary import quiet
+from geofw.planning.batch.jobs import JobResult, Summary
+from geofw.planning.progress import Progress, quiet
 
 
-class Groups(Batch):
+class Groups(BatchAnswer):
     """The answers of all groups. Made by `by_group`."""
 
     def __init__(
-        self, summary: Summary, orders: Mapping[str, Order], finished: Mapping[str, Finished]
+        self, summary: Summary, batches: Mapping[str, Batch], finished: Mapping[str, JobResult]
     ) -> None:
         overviews = {}
-        self._results: dict[str, Finished | Plan | Sweep] = {}
-        for value, order in orders.items():
+        self._results: dict[str, JobResult | Plan | Sweep] = {}
+        for value, batch in batches.items():
             if summary["question"] == "sweep":
-                self._results[value] = result = Sweep(order, finished)
-                overviews[order.folder] = result.summary
+                self._results[value] = result = Sweep(batch, finished)
+                overviews[batch.folder] = result.summary
             else:
-                self._results[value] = finished[order.folder]
+                self._results[value] = finished[batch.folder]
         super().__init__(overviews | {"": summary}, finished)
 
     @property
@@ -84,42 +84,42 @@ def by_group(
     report, name = progress or quiet, question.__name__
     parts = split_demand(demand, group)
     shares = {value: float(part.counts.sum() / demand.counts.sum()) for value, part in parts.items()}
-    orders, errors = _order_all(name, parts, shares, options, report)
+    batches, errors = _all_batches(name, parts, shares, options, report)
 
-    shelf = None if out is None else BatchFolder(out, overwrite)
-    if shelf:
-        shelf.reserve_overview("", "groups", groups_fingerprint(orders))
-        for order in orders.values() if question is sweep else ():
-            shelf.reserve_overview(order.folder, "sweep", order.fingerprint)
-    jobs = [job for order in orders.values() for job in order.jobs]
-    finished, failed = run_batch(jobs, shelf, scheduler, report)
+    saved = None if out is None else BatchFolder(out, overwrite)
+    if saved:
+        saved.reserve_overview("", "groups", groups_fingerprint(batches))
+        for batch in batches.values() if question is sweep else ():
+            saved.reserve_overview(batch.folder, "sweep", batch.fingerprint)
+    jobs = [job for batch in batches.values() for job in batch.jobs]
+    finished, failed = run_batch(jobs, saved, scheduler, report)
     errors |= {
-        value: failed[job.folder] for value in orders for job in orders[value].jobs if job.folder in failed
+        value: failed[job.folder] for value in batches for job in batches[value].jobs if job.folder in failed
     }
     _raise_if_all_failed(parts, errors)
 
     summaries = {folder: one.summary for folder, one in finished.items()}
     causes = {value: _cause(error) for value, error in errors.items()}
-    summary = summarise_groups(group, name, shares, orders, summaries, causes)
+    summary = summarise_groups(group, name, shares, batches, summaries, causes)
     summary["settings"] = summary["settings"] | {"group_value": None, "incidents_per_year": _yearly(options)}
     result = Groups(
-        summary, {value: order for value, order in orders.items() if value not in errors}, finished
+        summary, {value: batch for value, batch in batches.items() if value not in errors}, finished
     )
-    if shelf:
+    if saved:
         report(0.97, "Writing the overview")
-        result._put_overviews(shelf)
+        result._put_overviews(saved)
     report(1, "Done")
     return result
 
 
-def _order_all(
+def _all_batches(
     question: str,
     parts: Mapping[str, Demand],
     shares: Mapping[str, float],
     options: Summary,
     progress: Progress,
-) -> tuple[dict[str, Order], dict[str, Exception]]:
-    orders: dict[str, Order] = {}
+) -> tuple[dict[str, Batch], dict[str, Exception]]:
+    batches: dict[str, Batch] = {}
     errors: dict[str, Exception] = {}
     yearly = _yearly(options)
     if isinstance(options.get("volunteers"), Iterator):  # The first group would use it up.
@@ -129,28 +129,26 @@ def _order_all(
         part = replace(parts[value], settings=parts[value].settings | {"group_value": value})
         try:
             own = options | {"incidents_per_year": yearly and yearly * shares[value]}
-            orders[value] = _order(question, part, own).within(folder, value)
+            batches[value] = _batch(question, part, own).within(folder, value)
         except Exception as error:
             errors[value] = error
     _raise_if_all_failed(parts, errors)
-    return orders, errors
+    return batches, errors
 
 
-def _order(question: str, demand: Demand, options: Summary) -> Order:
+def _batch(question: str, demand: Demand, options: Summary) -> Batch:
     if question == "evaluate":
-        return order_plan(read_scenario(demand, kind="evaluate", **options), None)
+        return plan_batch(read_scenario(demand, kind="evaluate", **options), None)
     volunteers = options.pop("volunteers", None)
     if question == "solve":
-        return order_plan(
-            read_scenario(demand, kind="solve", **options), check_number(volunteers, "--volunteers")
-        )
+        volunteers = declared("--volunteers").check(volunteers)
+        return plan_batch(read_scenario(demand, **options), volunteers)
     target = options.pop("target", None)
-    return order_sweep(read_scenario(demand, kind="solve", **options), volunteers, target)
+    return sweep_batch(read_scenario(demand, kind="solve", **options), volunteers, target)
 
 
 def _yearly(options: Summary) -> float | None:
-    yearly = options.get("incidents_per_year")
-    return None if yearly is None else check_number(yearly, "--incidents-per-year", above=0)
+    return declared("--incidents-per-year").check(options.get("incidents_per_year"))
 
 
 def _raise_if_all_failed(parts: Mapping[str, Demand], errors: Mapping[str, Exception]) -> None:

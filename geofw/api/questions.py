@@ -8,7 +8,8 @@ from typing import Any
 
 from geofw.api.plan import Plan, as_plan, load
 from geofw.inputs.demand.demand import Demand
-from geofw.planning.options import Ambulance, Progress, Response, Source
+from geofw.options.service import Ambulance, Response, Source
+from geofw.planning.progress import Progress
 from geofw.planning.questions.best_spread import solve_scenario
 from geofw.planning.questions.existing_spread import evaluate_scenario
 from geofw.planning.scenario.definition import Scenario
@@ -64,25 +65,8 @@ def solve(
     Raises:
         InputError: For a file or an option that cannot be used, before any long work.
     """
-    scenario = read_scenario(
-        demand,
-        response=response,
-        ambulance=ambulance,
-        existing=existing,
-        allow=allow,
-        exclude=exclude,
-        by_unit=by_unit,
-        cap=cap,
-        daytime=daytime,
-        incidents_per_year=incidents_per_year,
-        method=method,
-        gap=gap,
-        time_limit_s=time_limit_s,
-        seed=seed,
-        threads=threads,
-        cell_size_m=cell_size_m,
-    )
-    return as_plan(solve_scenario(scenario, volunteers, progress))
+    options = _without(locals(), "volunteers", "progress")
+    return as_plan(solve_scenario(read_scenario(**options), volunteers, progress))
 
 
 def evaluate(
@@ -103,19 +87,12 @@ def evaluate(
     `existing` is a layer of points, a column of the units, or a plan (saved or not). Bare points are known
     people; a `volunteers` property or a column holds average numbers. The rest is as in `solve`.
     """
-    scenario = read_scenario(
-        demand,
-        kind="evaluate",
-        existing=existing,
-        response=response,
-        ambulance=ambulance,
-        daytime=daytime,
-        incidents_per_year=incidents_per_year,
-        seed=seed,
-        threads=threads,
-        cell_size_m=cell_size_m,
-    )
-    return as_plan(evaluate_scenario(scenario, progress))
+    options = _without(locals(), "progress")
+    return as_plan(evaluate_scenario(read_scenario(kind="evaluate", **options), progress))
+
+
+def _without(arguments: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in arguments.items() if name not in names}
 
 
 def read_scenario(demand: Demand, *, existing: Source | Plan | None = None, **options: Any) -> Scenario:

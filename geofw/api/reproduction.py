@@ -10,8 +10,7 @@ from geofw.experiments.saving import check_paper_destination, save_experiments
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.sample import sample_path
-from geofw.planning.options import Progress
-from geofw.planning.results.summary import quiet
+from geofw.planning.progress import Progress, quiet, stage
 
 
 def paper(
@@ -37,7 +36,7 @@ def paper(
         experiments.FULL if full else experiments.QUICK,
         seed=seed,
         threads=threads,
-        progress=lambda done, message: report(0.95 * done, message),
+        progress=stage(report, 0, 0.95),
     )
     report(0.95, "Drawing the figures")
     numbers = save_experiments(

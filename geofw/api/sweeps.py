@@ -6,24 +6,24 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from geofw.api.batch import Batch, Finished, OnDemand, run_batch
+from geofw.api.batch import BatchAnswer, OnDemand, run_batch
 from geofw.api.plan import Plan
 from geofw.api.questions import read_scenario
 from geofw.export.store.batch_folder import BatchFolder
 from geofw.export.text.overview_text import sweep_answer
 from geofw.inputs.demand.demand import Demand
-from geofw.planning.batch.batches import Order, order_sweep, summarise_sweep
-from geofw.planning.options import Progress
-from geofw.planning.results.summary import quiet
+from geofw.planning.batch.batches import Batch, summarise_sweep, sweep_batch
+from geofw.planning.batch.jobs import JobResult
+from geofw.planning.progress import Progress, quiet
 
 
-class Sweep(Batch):
+class Sweep(BatchAnswer):
     """Plans for several numbers of volunteers, or for a target. Made by `sweep`."""
 
-    def __init__(self, order: Order, finished: Mapping[str, Finished]) -> None:
-        summary = summarise_sweep(order, {job.folder: finished[job.folder].summary for job in order.jobs})
+    def __init__(self, batch: Batch, finished: Mapping[str, JobResult]) -> None:
+        summary = summarise_sweep(batch, {job.folder: finished[job.folder].summary for job in batch.jobs})
         super().__init__(
-            {"": summary}, {job.folder.rpartition("/")[2]: finished[job.folder] for job in order.jobs}
+            {"": summary}, {job.folder.rpartition("/")[2]: finished[job.folder] for job in batch.jobs}
         )
 
     @property
@@ -74,16 +74,16 @@ def sweep(
         InputError: For a file or an option that cannot be used, before any long work.
     """
     report = progress or quiet
-    order = order_sweep(read_scenario(demand, kind="solve", **options), volunteers, target)
-    shelf = None if out is None else BatchFolder(out, overwrite)
-    if shelf:
-        shelf.reserve_overview("", "sweep", order.fingerprint)
-    finished, failed = run_batch(order.jobs, shelf, scheduler, report)
+    batch = sweep_batch(read_scenario(demand, kind="solve", **options), volunteers, target)
+    saved = None if out is None else BatchFolder(out, overwrite)
+    if saved:
+        saved.reserve_overview("", "sweep", batch.fingerprint)
+    finished, failed = run_batch(batch.jobs, saved, scheduler, report)
     if failed:
         raise next(iter(failed.values()))
-    result = Sweep(order, finished)
-    if shelf:
+    result = Sweep(batch, finished)
+    if saved:
         report(0.97, "Drawing the chart")
-        result._put_overviews(shelf)
+        result._put_overviews(saved)
     report(1, "Done")
     return result

@@ -3,23 +3,22 @@
 from typing import Any
 
 from geofw.cli import interrupts
-from geofw.cli.options import FILE, PRINTING
-from geofw.cli.parsing import command
+from geofw.cli.parsing import command, pick
 from geofw.cli.terminal import Terminal
 
 
-@command(FILE, PRINTING, argument="FILE")
+@command("FILE")
 def inspect(source: str, **values: Any) -> None:
     """What is in this file, and how would it be read?
 
     Shows its layers, coordinate system, extent, columns and problems, and ends with a command to try.
     """
-    with Terminal(**PRINTING.pick(values)) as terminal:
+    with Terminal(**pick(values, "printing")) as terminal:
         terminal.progress(0, "Reading the file")
         interrupts.guard_native_calls()
         from geofw.inputs.inspection import inspect_file
 
-        found = inspect_file(source, **FILE.pick(values))
+        found = inspect_file(source, **pick(values, "demand"))
         terminal.progress(1, "Done")
         terminal.show_json(found.as_dict())
         for line in found.lines():

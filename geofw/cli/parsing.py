@@ -1,66 +1,64 @@
-"""Options in titled sections, and numbers as people type them."""
+"""Commands made from the declared options, and numbers as people type them."""
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import groupby
 from typing import Any
 
 import click
 
+from geofw.options import keywords, options_of
+from geofw.options.option import Option
+
 _NUMBER_CURE = "Write digits with a decimal point and no unit or separators, such as 1500 or 0.17."
-
-
-class Section:
-    """Options that belong together: under one title in the help, and in one call in Python."""
-
-    def __init__(self, title: str, *options: click.Option) -> None:
-        self.title, self.options = title, options
-
-    def pick(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """This section's values, by their keywords in Python."""
-        return {option.name: values[option.name] for option in self.options if option.name}
 
 
 class SectionedCommand(click.Command):
     """A command whose help lists its options section by section."""
 
-    sections: tuple[Section, ...] = ()
-
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        titled: dict[str, list[tuple[str, str]]] = {}
-        for section in self.sections:
-            rows = (option.get_help_record(ctx) for option in section.options)
-            titled.setdefault(section.title, []).extend(filter(None, rows))
-        width = max(len(term) for records in titled.values() for term, _ in records)
-        for title, records in titled.items():
+        records = {each.name: each.get_help_record(ctx) or ("", "") for each in self.params}
+        width = max(len(term) for term, _ in records.values())
+        for title, options in groupby(options_of(str(self.name)), lambda option: option.section):
             with formatter.section(title):
-                formatter.write_dl([(term.ljust(width), text) for term, text in records])
+                rows = (records[option.name] for option in options)
+                formatter.write_dl([(term.ljust(width), text) for term, text in rows])
 
 
-def command(
-    *sections: Section, argument: str | None = None
-) -> Callable[[Callable[..., None]], click.Command]:
-    """Make a command of a function, which gets the argument and every option as keywords."""
+def command(argument: str | None = None) -> Callable[[Callable[..., None]], click.Command]:
+    """Make a command of a function, which gets the argument as `source` and every option by its name."""
 
     def decorate(function: Callable[..., None]) -> click.Command:
-        params: list[click.Parameter] = [click.Argument(["source"], metavar=argument)] if argument else []
-        params += [option for section in sections for option in section.options]
-        made = click.command(cls=SectionedCommand, params=params)(function)
-        made.sections = sections
-        return made
+        name = function.__name__.replace("_", "-")
+        params: list[click.Parameter] = [_click_option(option) for option in options_of(name)]
+        if argument:
+            params.insert(0, click.Argument(["source"], metavar=argument, required=argument[0] != "["))
+        return click.command(name, cls=SectionedCommand, params=params)(function)
 
     return decorate
 
 
-def option(usage: str, text: str, *, name: str | None = None, **settings: Any) -> click.Option:
-    """An option from its usage, `--speed KMH`, or a flag from `--quiet`. `name` is its keyword in Python."""
-    flag, _, metavar = usage.partition(" ")
-    return click.Option(
-        [flag, name] if name else [flag],
-        metavar=metavar or None,
-        help=text,
-        show_default=True,
-        **(settings if metavar else {"is_flag": True}),
-    )
+def _click_option(option: Option) -> click.Option:
+    """Values are only parsed here. The functions that get them check them, for Python's users too."""
+    if option.kind == "flag":
+        return click.Option([option.flag], is_flag=True, help=option.help)
+    settings: dict[str, Any] = {"required": option.required}
+    if option.kind in ("number", "whole", "share"):
+        settings["type"] = number_or_text if option.or_text else number
+    elif option.kind == "numbers":
+        settings["type"] = numbers
+    elif option.home == "printing":
+        settings["type"] = click.Choice(option.choices)
+    if option.default is not None:
+        settings["default"] = option.default if isinstance(option.default, str) else f"{option.default:g}"
+    metavar = option.usage.partition(" ")[2]
+    return click.Option([option.flag], metavar=metavar, help=option.help, show_default=True, **settings)
+
+
+def pick(values: Mapping[str, Any], *homes: str) -> dict[str, Any]:
+    """The Python keywords of some homes, from the values of the command that is running."""
+    name = str(click.get_current_context().command.name)
+    return {key: value for home in homes for key, value in keywords(name, home, values).items()}
 
 
 def number(text: str | float) -> float:
@@ -81,8 +79,8 @@ def numbers(text: str) -> list[float]:
     return [number(part) for part in parts]
 
 
-def number_or_column(text: str) -> float | str:
-    """A number if it reads as one, and otherwise a column's name."""
+def number_or_text(text: str) -> float | str:
+    """A number if it reads as one, and otherwise a word or a column's name."""
     try:
         return number(text)
     except click.BadParameter:

@@ -10,11 +10,10 @@ import click
 
 import geofw
 from geofw.cli import closing, interrupts
-from geofw.cli import options as o
-from geofw.cli.parsing import Section, command
+from geofw.cli.parsing import command, pick
 from geofw.cli.terminal import Terminal
 from geofw.export.store.destination import check_destination
-from geofw.planning.options import Ambulance, Response
+from geofw.options.service import Ambulance, Response
 
 if TYPE_CHECKING:
     from geofw.api.plan import Plan
@@ -22,15 +21,11 @@ if TYPE_CHECKING:
 
 Values = dict[str, Any]
 
-_MODEL = (o.DEMAND, o.FILE, o.ROWS, o.RESPONSE, o.AMBULANCE)
-_OUTPUT = (o.SAVING, o.YEARLY, o.PRINTING)
-_PLANNING = (*_MODEL, o.PLACES, o.DAYTIME, o.MANY, o.SEARCH, o.RUN, *_OUTPUT)
-
 # Where reading ends and saving starts, as shares of the progress bar.
 _READ, _SAVE = 0.05, 0.9
 
 
-@command(o.VOLUNTEERS, *_PLANNING, argument="UNITS")
+@command("UNITS")
 def solve(**values: Any) -> None:
     """Where should the volunteers be?
 
@@ -39,10 +34,10 @@ def solve(**values: Any) -> None:
     \b
       geofw solve tracts.shp --rate arrests --volunteers 500 --out plan
     """
-    _answer("solve", values, o.VOLUNTEERS, o.PLACES, o.SEARCH)
+    _answer("solve", values)
 
 
-@command(o.SCORED, *_MODEL, o.DAYTIME, o.MANY, o.RUN, *_OUTPUT, argument="UNITS")
+@command("UNITS")
 def evaluate(**values: Any) -> None:
     """What do today's volunteers achieve?
 
@@ -51,10 +46,10 @@ def evaluate(**values: Any) -> None:
     \b
       geofw evaluate tracts.shp --rate arrests --existing volunteers.csv --out today
     """
-    _answer("evaluate", values, o.SCORED)
+    _answer("evaluate", values)
 
 
-@command(o.HOW_MANY, *_PLANNING, argument="UNITS")
+@command("UNITS")
 def sweep(**values: Any) -> None:
     """How many volunteers do we need?
 
@@ -64,10 +59,10 @@ def sweep(**values: Any) -> None:
       geofw sweep tracts.shp --rate arrests --volunteers 100,500,2000 --out how-many
       geofw sweep tracts.shp --rate arrests --target 0.12 --out how-many
     """
-    _answer("sweep", values, o.HOW_MANY, o.PLACES, o.SEARCH)
+    _answer("sweep", values)
 
 
-@command(o.DEMO_VOLUNTEERS, o.SEARCH, o.RUN, o.DEMO_SAVING, o.PRINTING)
+@command()
 def demo(**values: Any) -> None:
     """Make a plan for the sample city, Boston.
 
@@ -77,31 +72,31 @@ def demo(**values: Any) -> None:
         names = itertools.chain(["geofw-demo"], (f"geofw-demo-{n}" for n in itertools.count(2)))
         values["out"] = next(name for name in names if values["overwrite"] or not os.path.lexists(name))
     _check_out(values, single=True)
-    with Terminal(**o.PRINTING.pick(values)) as terminal:
+    with Terminal(**pick(values, "printing")) as terminal:
         terminal.progress(0, "Reading the sample")
         terminal.mention_compiling()
-        keywords = _pick(values, o.DEMO_VOLUNTEERS, o.SEARCH, o.RUN)
+        keywords = pick(values, "asked", "question")
         _finish_plan(geofw.demo(**keywords, progress=terminal.stage(_READ, _SAVE)), values, terminal)
         terminal.say("Next, try your own data: geofw inspect FILE")
 
 
-def _answer(name: str, values: Values, *sections: Section) -> None:
-    """Put the question `geofw.<name>`, with the keywords that all questions share and those of `sections`."""
-    keywords = _pick(values, *sections, o.DAYTIME, o.RUN, o.YEARLY)
-    keywords |= {"response": Response(**o.RESPONSE.pick(values)), "ambulance": _ambulance(values)}
+def _answer(name: str, values: Values) -> None:
+    """Put the question `geofw.<name>`."""
+    keywords = pick(values, "asked", "question")
+    keywords |= {"response": Response(**pick(values, "response")), "ambulance": _ambulance(values)}
     single = name != "sweep" and values["group"] is None
     if single and values["scheduler"] is not None:
         raise click.UsageError("--scheduler shares out many plans. Add --group, or leave --scheduler out.")
     _check_out(values, single=single)
 
-    with Terminal(**o.PRINTING.pick(values)) as terminal:
+    with Terminal(**pick(values, "printing")) as terminal:
         demand = _read(values, terminal)
         question = getattr(geofw, name)
         if single:
             plan = question(demand, **keywords, progress=terminal.stage(_READ, _SAVE))
             _finish_plan(plan, values, terminal)
             return
-        keywords |= o.SAVING.pick(values)
+        keywords |= pick(values, "saving")
         keywords |= {"scheduler": values["scheduler"], "progress": terminal.stage(_READ, 1)}
         if values["group"] is None:
             closing.show_sweep(question(demand, **keywords), values["out"], terminal)
@@ -110,19 +105,8 @@ def _answer(name: str, values: Values, *sections: Section) -> None:
             closing.show_groups(groups, values["out"], terminal)
 
 
-def _pick(values: Values, *sections: Section) -> Values:
-    return {name: value for section in sections for name, value in section.pick(values).items()}
-
-
 def _ambulance(values: Values) -> Ambulance | None:
-    keywords = {
-        "time_min": values["ambulance_time"],
-        "stations": values["stations"],
-        "minutes": values["ambulance_minutes"],
-        "speed_kmh": values["ambulance_speed"],
-        "delay_min": values["ambulance_delay"],
-        "busy": values["busy"],
-    }
+    keywords = pick(values, "ambulance")
     is_given = any(value != getattr(Ambulance, name) for name, value in keywords.items())
     return Ambulance(**keywords) if is_given else None
 
@@ -137,7 +121,7 @@ def _check_out(values: Values, *, single: bool) -> None:
 def _read(values: Values, terminal: Terminal) -> Demand:
     terminal.progress(0, "Reading the data")
     interrupts.guard_native_calls()
-    demand = geofw.read_demand(values["source"], **_pick(values, o.DEMAND, o.FILE, o.ROWS))
+    demand = geofw.read_demand(values["source"], **pick(values, "demand"))
     terminal.warn(demand.warnings)
     terminal.mention_compiling()
     return demand

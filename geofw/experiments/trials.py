@@ -18,8 +18,9 @@ from geofw.core.problem import Effort, Measure, Problem
 from geofw.core.public.minimisation import as_result
 from geofw.core.reference import METHODS, Recipe
 from geofw.inputs.demand.demand import Demand
+from geofw.options.service import Response
 from geofw.planning.model.region import Region
-from geofw.planning.options import Progress, Response
+from geofw.planning.progress import Progress
 from geofw.planning.scenario.preparation import prepare
 
 SQUARE = np.array([(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)])

@@ -7,6 +7,9 @@ import geopandas as gpd
 import numpy as np
 from numpy.typing import NDArray
 
+FORMAT_VERSION = 1
+Summary = dict[str, Any]
+
 
 @dataclass(frozen=True, eq=False)
 class Raster:
@@ -29,7 +32,7 @@ class Outcome:
         rasters: `density`, `survival` and `gain`, on one grid.
     """
 
-    summary: dict[str, Any]
+    summary: Summary
     volunteers: gpd.GeoDataFrame
     units: gpd.GeoDataFrame
     rasters: dict[str, Raster]

@@ -109,6 +109,11 @@ def test_options_that_do_nothing_are_reported():
     assert [warning.split()[0] for warning in plan.warnings] == ["--exclude", "--grid-angle", "--day-share"]
 
 
+def test_an_unknown_keyword_is_a_type_error():
+    with pytest.raises(TypeError, match="gapp"):
+        geofw.sweep(demand_of(TOWN), volunteers=[1], gapp=0.1)
+
+
 def test_importing_geofw_loads_nothing_heavy():
     code = "import sys, geofw; geofw.Response(); print(*{'numpy', 'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""

@@ -8,13 +8,12 @@ from numbers import Real
 
 from geofw import __version__
 from geofw.errors import InputError
+from geofw.options import declared
 from geofw.planning.batch.jobs import Job, Summary, digest
-from geofw.planning.options import check_number
+from geofw.planning.outcome import FORMAT_VERSION
 from geofw.planning.questions.best_spread import check_volunteers
 from geofw.planning.scenario.assumptions import assumptions
 from geofw.planning.scenario.definition import Scenario
-
-FORMAT_VERSION = 1
 
 _PLAN_FIELDS = (
     "volunteers",
@@ -30,7 +29,7 @@ _PLAN_FIELDS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class Batch:
     """The jobs that answer one question about one region, and the folder of that answer."""
 
     scenario: Scenario
@@ -41,29 +40,29 @@ class Order:
     def fingerprint(self) -> str:
         return digest([job.fingerprint for job in self.jobs])
 
-    def within(self, folder: str, label: str) -> Order:
-        """The same order as that of a group, with its own folder."""
+    def within(self, folder: str, label: str) -> Batch:
+        """The same batch as that of a group, with its own folder."""
         jobs = (
             replace(job, folder=f"{folder}/{job.folder}".rstrip("/"), label=f"{label}, {job.label}")
             if job.folder
             else replace(job, folder=folder, label=label)
             for job in self.jobs
         )
-        return Order(self.scenario, tuple(jobs), folder)
+        return Batch(self.scenario, tuple(jobs), folder)
 
 
-def order_plan(scenario: Scenario, volunteers: float | None) -> Order:
+def plan_batch(scenario: Scenario, volunteers: float | None) -> Batch:
     """One plan; without `volunteers`, an evaluation."""
     if volunteers is not None:
         check_volunteers(scenario, volunteers)
     fingerprint = digest(scenario.fingerprint(), None if volunteers is None else float(volunteers))
     job = Job(scenario=scenario, fingerprint=fingerprint, folder="", label="", volunteers=volunteers)
-    return Order(scenario, (job,))
+    return Batch(scenario, (job,))
 
 
-def order_sweep(
+def sweep_batch(
     scenario: Scenario, volunteers: Iterable[float] | float | None, target: float | None
-) -> Order:
+) -> Batch:
     """A plan for each number, in rising order, and then one for the target."""
     inputs = scenario.fingerprint()
     jobs = [
@@ -77,7 +76,7 @@ def order_sweep(
         for count in _checked_counts(scenario, volunteers)
     ]
     if target is not None:
-        target = check_number(target, "--target", above=0, most=1, hint="Give a share: 0.12 for 12%.")
+        target = declared("--target", "sweep").check(target)
         fingerprint = digest(inputs, "target", target)
         jobs.append(
             Job(scenario=scenario, fingerprint=fingerprint, folder="target", label="Target", target=target)
@@ -87,7 +86,7 @@ def order_sweep(
             "Say which plans to make: --volunteers 100,500,2000 for those numbers, "
             "or --target 0.12 for the fewest who reach that survival."
         )
-    return Order(scenario, tuple(jobs))
+    return Batch(scenario, tuple(jobs))
 
 
 def _checked_counts(scenario: Scenario, volunteers: Iterable[float] | float | None) -> list[float]:
@@ -104,11 +103,11 @@ def _checked_counts(scenario: Scenario, volunteers: Iterable[float] | float | No
     return sorted(set(map(float, counts)))
 
 
-def findings(order: Order, summaries: Mapping[str, Summary], *, seen_from: str) -> Summary:
-    """An order's `plans`, `target` and `warnings`, from its jobs' summaries by folder."""
+def _answers(batch: Batch, summaries: Mapping[str, Summary], *, seen_from: str) -> Summary:
+    """A batch's `plans`, `target` and `warnings`, from its jobs' summaries by folder."""
     plans: list[Summary] = []
-    target, warnings = None, list(order.scenario.warnings)
-    for job in order.jobs:
+    target, warnings = None, list(batch.scenario.warnings)
+    for job in batch.jobs:
         summary, folder = summaries[job.folder], None
         if "survival" in summary:
             folder = job.folder.removeprefix(f"{seen_from}/")
@@ -120,29 +119,29 @@ def findings(order: Order, summaries: Mapping[str, Summary], *, seen_from: str) 
     return {"plans": plans, "target": target, "warnings": list(dict.fromkeys(warnings))}
 
 
-def summarise_sweep(order: Order, summaries: Mapping[str, Summary]) -> Summary:
+def summarise_sweep(batch: Batch, summaries: Mapping[str, Summary]) -> Summary:
     """The content of a sweep's summary.json."""
-    found = findings(order, summaries, seen_from=order.folder)
+    found = _answers(batch, summaries, seen_from=batch.folder)
     return {
-        **_heading("sweep", order.fingerprint),
+        **_heading("sweep", batch.fingerprint),
         "survival_without": (found["plans"] or [found["target"]])[0]["survival_without"],
-        "existing_volunteers": order.scenario.existing_volunteers,
+        "existing_volunteers": batch.scenario.existing_volunteers,
         **found,
-        "settings": order.scenario.settings,
-        "assumptions": list(assumptions(order.scenario)),
+        "settings": batch.scenario.settings,
+        "assumptions": list(assumptions(batch.scenario)),
     }
 
 
-def groups_fingerprint(orders: Mapping[str, Order]) -> str:
+def groups_fingerprint(batches: Mapping[str, Batch]) -> str:
     """A fingerprint of the groups that can be planned."""
-    return digest({value: [order.folder, order.fingerprint] for value, order in orders.items()})
+    return digest({value: [batch.folder, batch.fingerprint] for value, batch in batches.items()})
 
 
 def summarise_groups(
     column: str,
     question: str,
     shares: Mapping[str, float],
-    orders: Mapping[str, Order],
+    batches: Mapping[str, Batch],
     summaries: Mapping[str, Summary],
     errors: Mapping[str, str],
 ) -> Summary:
@@ -154,16 +153,16 @@ def summarise_groups(
             groups.append(entry | {"folder": None, "plans": [], "target": None, "warnings": []})
         else:
             groups.append(
-                entry | {"folder": orders[value].folder} | findings(orders[value], summaries, seen_from="")
+                entry | {"folder": batches[value].folder} | _answers(batches[value], summaries, seen_from="")
             )
     planned = [group for group in groups if group["error"] is None]
     common = [text for text in planned[0]["warnings"] if all(text in group["warnings"] for group in planned)]
     own = [
         f"{group['value']}: {text}" for group in planned for text in group["warnings"] if text not in common
     ]
-    scenario = orders[planned[0]["value"]].scenario
+    scenario = batches[planned[0]["value"]].scenario
     return {
-        **_heading("groups", groups_fingerprint(orders)),
+        **_heading("groups", groups_fingerprint(batches)),
         "question": question,
         "group": column,
         "groups": groups,

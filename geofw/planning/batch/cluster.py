@@ -12,8 +12,8 @@ from typing import Any
 
 from geofw import __version__
 from geofw.errors import GeofwError, InputError
-from geofw.planning.batch.jobs import Job, Result, attempt
-from geofw.planning.options import Progress
+from geofw.planning.batch.jobs import Job, JobResult, attempt
+from geofw.planning.progress import Progress
 
 CONNECT_S = 3.0
 WORKER_WAIT_S = 30.0
@@ -22,7 +22,7 @@ POLL_S = 0.2
 
 def run_on_cluster(
     jobs: Sequence[Job], address: str, progress: Progress
-) -> Generator[tuple[Job, Result | Exception], None, None]:
+) -> Generator[tuple[Job, JobResult | Exception], None, None]:
     """Each job with its result or its error, as they finish."""
     progress(0, "Connecting to the Dask scheduler")
     with _connect(address) as client:
@@ -64,7 +64,7 @@ async def _greet(address: str) -> None:
 
 def _run(
     client: Any, jobs: Sequence[Job], progress: Progress
-) -> Generator[tuple[Job, Result | Exception], None, None]:
+) -> Generator[tuple[Job, JobResult | Exception], None, None]:
     from distributed import KilledWorker
 
     with warnings.catch_warnings():
@@ -115,7 +115,7 @@ class _Task:
         return _work, (pickle.dumps(self._job), __version__)
 
 
-def _work(job: bytes, version: str) -> Result | Exception:
+def _work(job: bytes, version: str) -> JobResult | Exception:
     if version != __version__:
         return _unfit(f"it has geofw {__version__}", version)
     return attempt(pickle.loads(job))

@@ -6,18 +6,16 @@ import hashlib
 import json
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from pathlib import Path
 
 from geofw import __version__
-from geofw.planning.options import Progress
-from geofw.planning.outcome import Outcome
-from geofw.planning.questions.best_spread import Found, assess, search, solve_scenario
+from geofw.planning.outcome import Outcome, Summary
+from geofw.planning.progress import Progress, quiet, stage
+from geofw.planning.questions.best_spread import BestSpread, assess, search, solve_scenario
 from geofw.planning.questions.existing_spread import evaluate_scenario
 from geofw.planning.questions.survival_range import survival_range
 from geofw.planning.questions.target import least_volunteers
 from geofw.planning.scenario.definition import Scenario
-
-Summary = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,11 +37,17 @@ class Job:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """What a job made. A target that needs nobody, or is out of reach, has only `summary["target"]`."""
+class JobResult:
+    """What a job made. A target that needs nobody, or is out of reach, has only `summary["target"]`.
+
+    Attributes:
+        plan: In memory, or the folder where it is saved.
+        kept: Whether an earlier run had saved it.
+    """
 
     summary: Summary
-    outcome: Outcome | None
+    plan: Outcome | Path | None
+    kept: bool = False
 
 
 def digest(*parts: object) -> str:
@@ -53,25 +57,21 @@ def digest(*parts: object) -> str:
 
 def run_here(
     jobs: Sequence[Job], progress: Progress
-) -> Generator[tuple[Job, Result | Exception], None, None]:
+) -> Generator[tuple[Job, JobResult | Exception], None, None]:
     """Each job with its result or its error, one after another."""
     for index, job in enumerate(jobs):
-
-        def report(fraction: float, message: str, done: int = index, label: str = job.label) -> None:
-            progress((done + fraction) / len(jobs), f"{label}: {message}")
-
-        yield job, attempt(job, report)
+        yield job, attempt(job, stage(progress, index / len(jobs), (index + 1) / len(jobs), job.label))
 
 
-def attempt(job: Job, progress: Progress | None = None) -> Result | Exception:
+def attempt(job: Job, progress: Progress | None = None) -> JobResult | Exception:
     """A job's result, or its error: one plan that fails must not cost the others."""
     try:
-        return _run(job, progress or (lambda fraction, message: None))
+        return _run(job, progress or quiet)
     except Exception as error:
         return error
 
 
-def _run(job: Job, progress: Progress) -> Result:
+def _run(job: Job, progress: Progress) -> JobResult:
     marks: Summary = {"fingerprint": job.fingerprint}
     outcome: Outcome | None
     if job.target is not None:
@@ -81,14 +81,14 @@ def _run(job: Job, progress: Progress) -> Result:
     else:
         outcome = evaluate_scenario(job.scenario, progress)
     if outcome is None:
-        return Result(marks, None)
+        return JobResult(marks, None)
     summary = outcome.summary | marks
-    return Result(summary, replace(outcome, summary=summary))
+    return JobResult(summary, replace(outcome, summary=summary))
 
 
 def _reach(scenario: Scenario, target: float, progress: Progress) -> tuple[Summary, Outcome | None]:
     tried: list[Summary] = []
-    fewest: Found | None = None
+    fewest: BestSpread | None = None
 
     def done(fraction: float) -> float:
         """The number of solves is not known ahead, so each takes a fifth of what is left."""
@@ -116,4 +116,4 @@ def _reach(scenario: Scenario, target: float, progress: Progress) -> tuple[Summa
     }
     if fewest is None:
         return record, None
-    return record, assess(fewest, lambda fraction, message: progress(0.9 + 0.1 * fraction, message))
+    return record, assess(fewest, stage(progress, 0.9, 1))

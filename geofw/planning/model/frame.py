@@ -11,7 +11,7 @@ import shapely
 from geofw.arrays import Floats, Ints
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.geometry.edges import polygon_edges
-from geofw.planning.options import Response
+from geofw.options.service import Response
 
 
 @dataclass(frozen=True, eq=False)

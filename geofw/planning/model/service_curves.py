@@ -6,8 +6,8 @@ import numpy as np
 
 from geofw.core.curves import FINE_KNOTS
 from geofw.core.problem import Curves, Travel
+from geofw.options.service import Response
 from geofw.planning.model.arrivals import Arrivals
-from geofw.planning.options import Response
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 _TABLE_SIZE = 500_000

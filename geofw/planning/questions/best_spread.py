@@ -14,21 +14,21 @@ from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
 from geofw.core.problem import Measure, OnStep, Problem, Score, Solution, Step, relative_gap
 from geofw.core.reference import METHODS
 from geofw.errors import InputError
-from geofw.inputs.limits import MAX_VOLUNTEERS
+from geofw.options import declared
 from geofw.planning.model.region import Region
-from geofw.planning.options import Progress, check_number
 from geofw.planning.outcome import Outcome
+from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.results.fields import Fields
-from geofw.planning.results.summary import make_outcome, quiet
+from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
 
 _SEARCH_SHARE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class BestSpread:
     """The plan that a search ends with, before its layers and rasters are made.
 
     Attributes:
@@ -63,9 +63,11 @@ class Found:
 
 def check_volunteers(scenario: Scenario, volunteers: float) -> float:
     """The number as a float, if that many can be planned."""
-    number = check_number(volunteers, "--volunteers", above=0, most=MAX_VOLUNTEERS)
-    if scenario.by_unit:
-        check_number(number, "--volunteers", whole=True, hint="--by-unit plans whole people.")
+    number: float = declared("--volunteers").check(volunteers)
+    if scenario.by_unit and not number.is_integer():
+        raise InputError(
+            f"--volunteers must be a whole number, not {number:g}. --by-unit plans whole people."
+        )
     if number > scenario.most_volunteers:
         raise InputError(
             f"--volunteers {number:,.10g} is more than the {scenario.most_volunteers:,.10g} that --cap "
@@ -75,12 +77,11 @@ def check_volunteers(scenario: Scenario, volunteers: float) -> float:
 
 
 def solve_scenario(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> Outcome:
-    report = progress or quiet
-    found = search(scenario, volunteers, lambda done, message: report(_SEARCH_SHARE * done, message))
-    return assess(found, lambda done, message: report(_SEARCH_SHARE + (1 - _SEARCH_SHARE) * done, message))
+    best = search(scenario, volunteers, stage(progress, 0, _SEARCH_SHARE))
+    return assess(best, stage(progress, _SEARCH_SHARE, 1))
 
 
-def search(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> Found:
+def search(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> BestSpread:
     """The plan and its numbers, with no layers or rasters."""
     volunteers, report = check_volunteers(scenario, volunteers), progress or quiet
     started = time.perf_counter()
@@ -113,7 +114,7 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
     # The paper's methods are shown as they are, even where a simple rule beats them.
     if scenario.method == "fast" and scores[best].survival > score.survival + score.error:
         spread, score = rivals[best], scores[best]
-    return Found(
+    return BestSpread(
         region=region,
         volunteers=volunteers,
         solution=solution,
@@ -148,7 +149,7 @@ def _optimise(region: Region, volunteers: float, on_step: OnStep) -> Solution:
     return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step)
 
 
-def assess(found: Found, progress: Progress | None = None) -> Outcome:
+def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
     """Add the layers, the rasters and the summary."""
     region, spread, solution = found.region, found.spread, found.solution
     shown = spread.measures

@@ -6,11 +6,11 @@ from dataclasses import replace
 from geofw.core.evaluation.scoring import Scorer, default_negligible
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
-from geofw.planning.options import Progress
 from geofw.planning.outcome import Outcome
+from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import baseline_spreads, negligible_beside
 from geofw.planning.results.fields import Fields, nobody_there, rescorer
-from geofw.planning.results.summary import make_outcome, quiet
+from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
 
 
@@ -36,12 +36,4 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     by_unit = existing is not None and existing.points is None and not scenario.demand.is_points
     fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
     seconds = scoring_seconds, time.perf_counter() - started
-    return make_outcome(
-        fields,
-        volunteers,
-        score,
-        baselines,
-        None,
-        seconds,
-        lambda done, message: report(0.4 + 0.6 * done, message),
-    )
+    return make_outcome(fields, volunteers, score, baselines, None, seconds, stage(report, 0.4, 1))

@@ -6,24 +6,18 @@ from typing import Any
 
 from geofw import __version__
 from geofw.core.problem import Score
-from geofw.planning.options import Progress
-from geofw.planning.outcome import Outcome
+from geofw.planning.outcome import FORMAT_VERSION, Outcome
+from geofw.planning.progress import Progress, quiet
 from geofw.planning.questions.baselines import BASELINES
 from geofw.planning.results.fields import Fields, nobody_there, reached_shares
 from geofw.planning.results.rasters import make_rasters
 from geofw.planning.results.vector_layers import unit_layer, volunteer_layer
 from geofw.planning.scenario.assumptions import assumptions
 
-FORMAT_VERSION = 1
-
 _NO_SEARCH: dict[str, Any] = {
     **dict.fromkeys(("survival_bound", "gap", "converged", "sampling_margin", "stopped", "rounding")),
     "history": [],
 }
-
-
-def quiet(done: float, message: str) -> None:
-    """Progress that nobody follows."""
 
 
 def make_outcome(

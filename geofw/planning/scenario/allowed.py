@@ -12,7 +12,7 @@ from geofw.arrays import Floats, Shapes
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.service.readers import read_ground
-from geofw.planning.options import Source
+from geofw.options.service import Source
 from geofw.planning.scenario.definition import Allowed
 
 # Overlays leave slivers along shared borders. Less than this is no room for a person.

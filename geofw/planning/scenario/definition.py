@@ -17,8 +17,8 @@ from scipy import sparse
 from geofw.arrays import Floats, Ints
 from geofw.core.problem import Effort
 from geofw.inputs.demand.demand import Demand
-from geofw.inputs.limits import MAX_VOLUNTEERS
-from geofw.planning.options import Response
+from geofw.options.declarations import MOST_VOLUNTEERS
+from geofw.options.service import Response
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class Scenario:
     @property
     def most_volunteers(self) -> float:
         """The most new volunteers that can be planned."""
-        return float(MAX_VOLUNTEERS if self.caps is None else min(self.caps.sum(), MAX_VOLUNTEERS))
+        return float(MOST_VOLUNTEERS if self.caps is None else min(self.caps.sum(), MOST_VOLUNTEERS))
 
     @property
     def existing_volunteers(self) -> float:

@@ -11,14 +11,14 @@ import shapely
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.service import readers as service
 from geofw.inputs.service.readers import Existing
-from geofw.planning.options import Source
+from geofw.options.service import Source
 from geofw.planning.outcome import Outcome
 from geofw.planning.scenario.grid import study_area
 
 # The available mass of someone who is always there: absent with a chance of 1e-13.
 SURE_MASS = 30.0
 # Volunteers further than this from the region are another's, once they are more than a few strays.
-NEAR_M = 100.0
+OWN_WITHIN_M = 100.0
 STRAY_SHARE = 0.05
 
 
@@ -51,15 +51,15 @@ def read_existing(
         return existing, None
 
     own = np.zeros(len(existing.counts), bool)
-    own[shapely.STRtree(shapely.points(existing.points)).query(study_area(demand), "dwithin", NEAR_M)[1]] = (
-        True
-    )
+    own[
+        shapely.STRtree(shapely.points(existing.points)).query(study_area(demand), "dwithin", OWN_WITHIN_M)[1]
+    ] = True
     outside, everyone = existing.counts[~own].sum(), existing.counts.sum()
     if outside <= STRAY_SHARE * everyone:
         return existing, None
     warnings.append(
-        f"{outside:,.6g} of the {everyone:,.6g} volunteers in --existing are over {NEAR_M:g} m outside the "
-        "region. They help where they are near enough, but are not counted among its volunteers."
+        f"{outside:,.6g} of the {everyone:,.6g} volunteers in --existing are over {OWN_WITHIN_M:g} m "
+        "outside the region. They help where near enough, but are not counted among its volunteers."
     )
     inside, beyond = (
         replace(existing, points=existing.points[k], counts=existing.counts[k]) for k in (own, ~own)

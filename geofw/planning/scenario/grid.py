@@ -14,7 +14,6 @@ from rasterio.transform import Affine
 from geofw.arrays import Floats, Ints, Shapes
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
-from geofw.planning.options import check_number
 from geofw.planning.outcome import Raster
 from geofw.planning.scenario.allowed import hull_of, shape_of
 from geofw.planning.scenario.definition import Allowed
@@ -92,14 +91,12 @@ def choose_grid(area: Shapes, map_points: Floats, volunteers: float, cell_m: flo
     return next(grid for grid in grids if grid.size <= _USUAL_MOST_CELLS)
 
 
-def check_cell_size(cell_m: float, demand: Demand, allowed: Allowed | None, existing: Floats | None) -> float:
+def check_cell_size(cell_m: float, demand: Demand, allowed: Allowed | None, existing: Floats | None) -> None:
     """Refuse a size that makes too many cells, wherever the volunteers may turn out to be."""
-    cell_m = check_number(cell_m, "--cell-size", least=0.1, most=1e6, hint="It is in metres.")
     corners = [np.empty((0, 2)) if existing is None else existing]
     if allowed is not None:
         corners.append(shapely.bounds(shape_of(allowed)).reshape(2, 2))
     choose_grid(study_area(demand), np.vstack(corners), 0.0, cell_m)
-    return cell_m
 
 
 def _checked(box: Floats, cell_m: float) -> Grid:

@@ -11,59 +11,35 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core import reference as methods
 from geofw.core.problem import Effort
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.service import readers as service
+from geofw.options import checked
+from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.model.service_curves import useful_distance_m
-from geofw.planning.options import Ambulance, Response, Source, check_number
-from geofw.planning.outcome import Outcome
 from geofw.planning.scenario.allowed import read_allowed
 from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
 from geofw.planning.scenario.existing import read_existing
 from geofw.planning.scenario.grid import check_cell_size
-from geofw.planning.scenario.settings import ambulance_settings, label, response_settings
+from geofw.planning.scenario.settings import recorded
 from geofw.planning.scenario.survival_curves import CURVE_NAMES, SurvivalCurve, named_curve
 
-METHODS = ("fast", *methods.METHODS)
 
-
-def prepare(
-    demand: Demand,
-    *,
-    kind: str = "solve",
-    response: Response | None = None,
-    ambulance: Ambulance | None = None,
-    existing: Source | Outcome | None = None,
-    existing_name: str | None = None,
-    allow: Source | None = None,
-    exclude: Source | None = None,
-    by_unit: bool = False,
-    cap: str | None = None,
-    daytime: Source | None = None,
-    incidents_per_year: float | None = None,
-    method: str = "fast",
-    gap: float = Effort.gap,
-    time_limit_s: float = Effort.time_limit_s,
-    seed: int = Effort.seed,
-    threads: int | None = None,
-    cell_size_m: float | None = None,
-) -> Scenario:
-    """The options are those of `geofw.solve`. With a `kind` of `evaluate`, nobody is to be placed."""
-    response = _plain_numbers(Response() if response is None else response)
+def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
+    """The options are those of `geofw.solve` or, with a `kind` of `evaluate`, of `geofw.evaluate`."""
+    response, ambulance = options.pop("response", None), options.pop("ambulance", None)
+    response = Response() if response is None else response
     _check_types(demand, response, ambulance)
+    existing_name = options.pop("existing_name", None)
+    given = checked(kind, "question", options)
     places_volunteers = kind == "solve"
-    effort = _effort(gap, time_limit_s, seed, threads)
-    if incidents_per_year is not None:
-        incidents_per_year = check_number(incidents_per_year, "--incidents-per-year", above=0, most=1e9)
-    if method not in METHODS:
-        raise InputError(f"--method must be one of {', '.join(METHODS)}, not {method!r}.")
+    existing, daytime, by_unit = given["existing"], given["daytime"], given.get("by_unit", False)
     if not places_volunteers and existing is None:
         raise InputError(
             "There is nobody to evaluate. Give --existing: a file of points, a column or a plan."
         )
-    _check_recruiting(demand, places_volunteers, by_unit, cap, daytime)
+    _check_recruiting(demand, places_volunteers, by_unit, given.get("cap"), daytime)
 
     warnings = [*demand.warnings]
     curve = _read_curve(response.curve, demand, ambulance, warnings)
@@ -73,33 +49,28 @@ def prepare(
     warnings += commuting.warnings if commuting else ()
     allowed = None
     if places_volunteers:
-        allow = ("hull" if demand.is_points else "units") if allow is None else allow
-        allowed, found = read_allowed(demand, allow, exclude, useful_distance_m(curve, response))
+        if given["allow"] is None:
+            given["allow"] = "hull" if demand.is_points else "units"
+        allowed, found = read_allowed(
+            demand, given["allow"], given["exclude"], useful_distance_m(curve, response)
+        )
         warnings += found
-        _check_method(method, by_unit, allowed)
-    caps = _read_caps(cap, demand, allowed, warnings) if by_unit and allowed else None
-    if cell_size_m is not None:
+        _check_method(given["method"], by_unit, allowed)
+    caps = _read_caps(given["cap"], demand, allowed, warnings) if by_unit and allowed else None
+    if given["cell_size_m"] is not None:
         shown = present.points if present and not places_volunteers else None
-        cell_size_m = check_cell_size(cell_size_m, demand, allowed, shown)
+        check_cell_size(given["cell_size_m"], demand, allowed, shown)
     warnings += _doubts(response, curve, fleet, daytime is not None)
 
-    search = {"method": method, "gap": effort.gap, "time_limit": effort.time_limit_s}
+    driving = vars(ambulance) if ambulance else {}
+    if ambulance and ambulance.stations is None:
+        driving = {"time_min": ambulance.time_min}
     settings = {
         **demand.settings,
-        **response_settings(response, curve),
-        **ambulance_settings(ambulance),
-        "existing": label(existing if existing_name is None else existing_name),
+        **recorded("response", vars(response) | {"curve": curve.setting or response.curve}),
+        **recorded("ambulance", driving),
+        **recorded("question", given | {"existing": existing_name or existing}),
         "existing_kind": present.kind if present else None,
-        "allow": label(allow),
-        "exclude": label(exclude),
-        "by_unit": bool(by_unit),
-        "cap": cap,
-        "daytime": label(daytime),
-        "incidents_per_year": incidents_per_year,
-        **(search if places_volunteers else dict.fromkeys(search)),
-        "seed": effort.seed,
-        "threads": effort.threads,
-        "cell_size": cell_size_m,
     }
     return Scenario(
         demand=demand,
@@ -109,13 +80,13 @@ def prepare(
         existing=present,
         neighbours=neighbours,
         allowed=allowed,
-        by_unit=bool(by_unit),
+        by_unit=by_unit,
         caps=caps,
         daytime=commuting.shares if commuting else None,
-        incidents_per_year=incidents_per_year,
-        method=method,
-        effort=effort,
-        cell_size_m=cell_size_m,
+        incidents_per_year=given["incidents_per_year"],
+        method=given.get("method", "fast"),
+        effort=Effort(**{name: given[name] for name in vars(Effort()) if name in given}),
+        cell_size_m=given["cell_size_m"],
         settings=settings,
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -131,30 +102,6 @@ def _check_types(demand: object, response: object, ambulance: object) -> None:
         raise InputError(f"response must be a geofw.Response(...), not a {type(response).__name__}.")
     if not isinstance(ambulance, Ambulance | None):
         raise InputError(f"ambulance must be a geofw.Ambulance(...), not a {type(ambulance).__name__}.")
-
-
-def _plain_numbers(response: Response) -> Response:
-    """Floats throughout, so that 6 and numpy's 6.0 give the same summary and fingerprint."""
-    if not isinstance(response, Response):
-        return response
-    numbers: dict[str, Any] = {
-        name: float(value)
-        for name, value in vars(response).items()
-        if name not in ("metric", "curve") and value is not None
-    }
-    return dataclasses.replace(response, **numbers)
-
-
-def _effort(gap: float, time_limit_s: float, seed: int, threads: int | None) -> Effort:
-    check_number(seed, "--seed", least=0, whole=True)
-    return Effort(
-        gap=check_number(gap, "--gap", least=0, below=1, hint="Give a share: 0.01 for 1%."),
-        time_limit_s=check_number(time_limit_s, "--time-limit", above=0, hint="It is in seconds."),
-        seed=int(seed),
-        threads=None
-        if threads is None
-        else int(check_number(threads, "--threads", least=1, most=1024, whole=True)),
-    )
 
 
 def _check_recruiting(
@@ -222,8 +169,14 @@ def _read_fleet(ambulance: Ambulance, demand: Demand, warnings: list[str]) -> Fl
         minutes = table.minutes
         if ambulance.speed_kmh != Ambulance.speed_kmh and not np.isnan(minutes).any():
             warnings.append("--ambulance-speed is not used: --ambulance-minutes covers every station.")
-    speed_kmh, delay_min, busy = map(float, (ambulance.speed_kmh, ambulance.delay_min, ambulance.busy))
-    return Fleet(stations.ambulances, minutes, stations.points, speed_kmh, delay_min, busy)
+    return Fleet(
+        stations.ambulances,
+        minutes,
+        stations.points,
+        ambulance.speed_kmh,
+        ambulance.delay_min,
+        ambulance.busy,
+    )
 
 
 def _read_caps(cap: str | None, demand: Demand, allowed: Allowed, warnings: list[str]) -> Floats:

@@ -1,12 +1,12 @@
 """The options as the summary records them, under the command's names."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from geofw.planning.options import Ambulance, Response
+from geofw.options import options_of
 from geofw.planning.outcome import Outcome
-from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 
 def label(source: object) -> str | None:
@@ -14,40 +14,15 @@ def label(source: object) -> str | None:
     if source is None:
         return None
     if isinstance(source, str | os.PathLike):
-        return (
-            Path(source).name if os.path.exists(os.fspath(source).partition("::")[0]) else os.fspath(source)
-        )
+        name = os.fspath(source)
+        return Path(name).name if os.path.exists(name.partition("::")[0]) else name
     return "a plan" if isinstance(source, Outcome) else "a table"
 
 
-def response_settings(response: Response, curve: SurvivalCurve) -> dict[str, Any]:
-    names = {"within": f"within:{curve.horizon_min:g}", "table": label(response.curve)}
-    return {
-        "speed": response.speed_kmh,
-        "delay": response.delay_min,
-        "metric": response.metric,
-        "grid_angle": response.grid_angle_deg,
-        "detour": response.detour,
-        "alert_radius": response.alert_radius_m,
-        "curve": names.get(curve.name, curve.name),
-        "availability": response.availability,
-        "night_availability": response.night_availability,
-        "day_share": response.day_share,
-    }
-
-
-def ambulance_settings(ambulance: Ambulance | None) -> dict[str, Any]:
-    keys = ("ambulance_time", "stations", "ambulance_minutes", "ambulance_speed", "ambulance_delay", "busy")
-    settings: dict[str, Any] = dict.fromkeys(keys)
-    if ambulance is None:
-        return settings
-    if ambulance.time_min is not None:
-        time_min = ambulance.time_min
-        return settings | {"ambulance_time": time_min if isinstance(time_min, str) else float(time_min)}
-    return settings | {
-        "stations": label(ambulance.stations),
-        "ambulance_minutes": label(ambulance.minutes),
-        "ambulance_speed": float(ambulance.speed_kmh),
-        "ambulance_delay": float(ambulance.delay_min),
-        "busy": float(ambulance.busy),
-    }
+def recorded(home: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Every option of a home, from values by keyword. One that does not apply is null, or false."""
+    settings = {}
+    for option in options_of("solve", home):
+        value = values.get(option.keyword, False if option.kind == "flag" else None)
+        settings[option.name] = label(value) if option.kind == "file" else value
+    return settings

@@ -44,6 +44,11 @@ class SurvivalCurve:
         return self.name in _WITH_AMBULANCE
 
     @property
+    def setting(self) -> str | None:
+        """What `--curve` calls it. None for a user's table."""
+        return {"within": f"within:{self.horizon_min:g}", "table": None}.get(self.name, self.name)
+
+    @property
     def horizon_min(self) -> float:
         """Help that comes later than this after the call is worth nothing."""
         return _HORIZONS_MIN[self.name] if self.minutes is None else float(self.minutes[-1])

@@ -1,0 +1,156 @@
+"""The table of options, by the sections of the help."""
+
+from dataclasses import replace
+
+from geofw.options.option import Option
+
+MOST_VOLUNTEERS = 1_000_000
+
+PLANNING = ("solve", "sweep")
+QUESTIONS = (*PLANNING, "evaluate")
+READING = (*QUESTIONS, "paper")
+EVERY = (*READING, "demo", "inspect", "qgis-plugin")
+
+
+def _section(title: str, home: str, commands: tuple[str, ...], *options: Option) -> list[Option]:
+    """Options under one title. `home` and `commands` hold for each that does not state its own."""
+    return [
+        replace(each, section=title, home=each.home or home, commands=each.commands or commands)
+        for each in (replace(option, keyword=option.keyword or option.name) for option in options)
+    ]
+
+
+# fmt: off
+OPTIONS = (
+    *_section(
+        "The question", "asked", (),
+        Option("--volunteers B", "number", "How many new volunteers are signed up.",
+               above=0, most=MOST_VOLUNTEERS, required=True, commands=("solve",)),
+        Option("--volunteers B", "number", "How many volunteers to spread.", 500,
+               above=0, most=MOST_VOLUNTEERS, commands=("demo",)),
+        Option("--volunteers B,B,...", "numbers", "Make a plan for each of these numbers: 100,500,2000.",
+               commands=("sweep",)),
+        Option("--target SHARE", "share", "Find the fewest volunteers who reach this survival: 0.12 for 12%.",
+               above=0, most=1, hint="Give a share: 0.12 for 12%.", commands=("sweep",)),
+        Option("--existing FILE_OR_COL", "file",
+               "The volunteers to score: points, a column of the units, or a saved plan's folder.",
+               required=True, home="question", commands=("evaluate",)),
+        Option("--full", "flag", "Use the paper's counts of iterations and trials, which takes far longer.",
+               commands=("paper",)),
+    ),
+    *_section(
+        "Where arrests happen", "demand", READING,
+        Option("--rate COL", "column",
+               "Expected arrests in each unit, as counts or shares. Weights, if UNITS are points."),
+        Option("--rate-per COL|area", "column", "The rate is per head of this column, or per area."),
+        Option("--table FILE", "file", "A CSV or Excel table whose columns are joined to the shapes."),
+        Option("--key COL[=COL]", "text", "The column to join on, or SHAPE_COL=TABLE_COL."),
+        Option("--incidents FILE", "file", "Count these points into the units, in place of --rate."),
+        Option("--smooth M", "number", "Spread each incident point over about M metres.",
+               keyword="smooth_m", unit="m", least=0, most=100_000),
+        Option("--missing error|zero|N", "text", "What an empty or suppressed rate means.", "error"),
+    ),
+    *_section(
+        "Reading files", "demand", (*READING, "inspect"),
+        Option("--layer NAME", "text", "The layer or sheet to read. Any file may be given as FILE::NAME."),
+        Option("--crs CRS", "text", "The coordinate system, where the file states none: EPSG:2193."),
+        Option("--xy X,Y", "text", "A table's coordinate columns, where their names are unusual."),
+        Option("--decimal point|comma", "text", "Settles whether 1.234 is about one or about a thousand."),
+        Option("--encoding NAME", "text", "The code page of files that are not Unicode: cp1252."),
+    ),
+    *_section(
+        "Reading files", "demand", READING,
+        Option("--where EXPR", "text", "Keep only these rows of UNITS: \"city = 'Boston'\"."),
+        Option("--table-where EXPR", "text", "Keep only these rows of --table."),
+        Option("--incidents-where EXPR", "text", 'Keep only these incidents: "year >= 2018".'),
+        Option("--incidents-crs CRS", "text", "As --crs, for the incidents."),
+        Option("--incidents-xy X,Y", "text", "As --xy, for the incidents."),
+    ),
+    *_section(
+        "How volunteers respond", "response", QUESTIONS,
+        Option("--availability P", "share", "The share who are present and willing.", 1.0, above=0, most=1),
+        Option("--night-availability P", "share", "That share at night, if it differs.", least=0, most=1),
+        Option("--day-share P", "share", "The share of arrests that happen by day.", 0.7, least=0, most=1),
+        Option("--speed KMH", "number", "Their speed.", 6.0, "speed_kmh", "km/h", least=0.01, most=1000),
+        Option("--delay MIN", "number", "From the call to setting off.", 2.0, "delay_min", "min",
+               least=0, most=60),
+        Option("--metric l2|l1", "choice", "A straight line, or along a street grid.", "l2",
+               choices=("l2", "l1")),
+        Option("--grid-angle DEG", "number", "That grid's angle, clockwise from true north.", 0.0,
+               "grid_angle_deg", "°", least=-360, most=360),
+        Option("--detour F", "number", "The way travelled, as a multiple of that distance.", 1.0,
+               unit="×", least=1, most=10, hint="Give 1.3 for a way 30% longer."),
+        Option("--alert-radius M", "number", "Alert only those within this straight line.",
+               keyword="alert_radius_m", unit="m", least=10),
+        Option("--curve NAME_OR_FILE", "file", "Survival against time: demaio, waalewijn, valenzuela, "
+               "larsen, within:MIN, or a table of minutes and survival.", "demaio"),
+    ),
+    *_section(
+        "Ambulances (none, unless given)", "ambulance", QUESTIONS,
+        Option("--ambulance-time MIN_OR_COL", "number", "The ambulance arrives this long after the call.",
+               keyword="time_min", unit="min", least=0, most=600, or_text=True),
+        Option("--stations FILE", "file", "Or it drives from these. Each holds its `ambulances`, else one."),
+        Option("--ambulance-minutes FILE", "file",
+               "Driving minutes: a row for each unit, a column for each station.", keyword="minutes"),
+        Option("--ambulance-speed KMH", "number", "Or its speed in a straight line.", 40.0,
+               "speed_kmh", "km/h", least=1, most=1000),
+        Option("--ambulance-delay MIN", "number", "From the call to leaving the station.", 2.0,
+               "delay_min", "min", least=0, most=60),
+        Option("--busy P", "share", "The chance that an ambulance is on another call.", 0.0,
+               least=0, below=1, hint="Give a share: 0.44 for 44%."),
+    ),
+    *_section(
+        "Where volunteers are", "question", PLANNING,
+        Option("--existing FILE_OR_COL", "file",
+               "Volunteers who stay: points, a column of the units, or a saved plan."),
+        Option("--allow units|hull|FILE", "file", "Where new ones may be: on the units (the default), in "
+               "their convex hull (the default for points), or on a file's polygons or candidate points.",
+               holds="shapes"),
+        Option("--exclude FILE", "file", "Polygons where they may not be, such as water.", holds="polygons"),
+        Option("--by-unit", "flag", "Plan a whole number of recruits for each home unit."),
+        Option("--cap COL", "column", "With --by-unit, the most new recruits that each unit can give."),
+        Option("--daytime FILE", "file", "Where residents spend the day: a table of home, place and share.",
+               commands=QUESTIONS),
+    ),
+    *_section(
+        "Many plans", "command", QUESTIONS,
+        Option("--group COL", "column", "Answer for each value of this column by itself: each district."),
+        Option("--scheduler ADDRESS", "text", "Run a sweep's or groups' plans on Dask: tcp://127.0.0.1:8786."),
+    ),
+    *_section(
+        "Effort", "question", (*PLANNING, "demo"),
+        Option("--method NAME", "choice", "fast, or one of the paper's: fcfw, dfw, lookup, two-point.",
+               "fast", choices=("fast", "fcfw", "dfw", "lookup", "two-point")),
+        Option("--gap G", "share", "Stop once no other spread could add more than this share of the benefit.",
+               0.01, least=0, below=1, hint="Give a share: 0.01 for 1%."),
+        Option("--time-limit S", "number", "Stop each search after this long, with its best plan.", 600.0,
+               "time_limit_s", "s", above=0),
+        Option("--seed N", "whole", "The same seed, settings and threads give the same plan, unless the time "
+               "limit ends the search.", 0, least=0, commands=(*READING, "demo")),
+        Option("--threads N", "whole", "How many cores to use. The default is all.", least=1, most=1024,
+               commands=(*READING, "demo")),
+        Option("--cell-size M", "number", "The rasters' resolution. The default suits the region.",
+               keyword="cell_size_m", unit="m", least=0.1, most=1e6, commands=(*QUESTIONS, "demo")),
+    ),
+    *_section(
+        "Output", "saving", QUESTIONS,
+        Option("--out DIR", "text", "The folder to save in. Without it nothing is saved."),
+        Option("--out DIR", "text", "The folder to save in. The default is a new one, geofw-demo.",
+               commands=("demo",)),
+        Option("--out DIR", "text", "The folder for the figures and the table.", required=True,
+               commands=("paper",)),
+        Option("--out FILE", "text", "The zip to write.", "geofw.zip", commands=("qgis-plugin",)),
+        Option("--overwrite", "flag", "Replace what geofw saved there before. Other files are never touched.",
+               commands=(*READING, "demo", "qgis-plugin")),
+        Option("--incidents-per-year N", "number", "Also state results as survivors a year.",
+               above=0, most=1e9, home="question"),
+    ),
+    *_section(
+        "Output", "printing", EVERY,
+        Option("--quiet", "flag", "Print nothing but errors. The report and the summary keep the warnings."),
+        Option("--json", "flag", "Print the summary as JSON, alone, on stdout.", keyword="as_json"),
+        Option("--progress bar|json|none", "choice", "With json, stderr carries one JSON object a line.",
+               "bar", choices=("bar", "json", "none")),
+    ),
+)
+# fmt: on
