@@ -8,13 +8,11 @@ from typing import TYPE_CHECKING
 from geofw.cli.terminal import Terminal
 from geofw.errors import InputError
 from geofw.export.text.overview_text import column_key, groups_answer, overview_rows, sweep_answer
-from geofw.export.text.sentences import Summary, answer
+from geofw.export.text.sentences import LEADING_ASSUMPTIONS, Summary, answer
 
 if TYPE_CHECKING:
     from geofw.api.groups import Groups
     from geofw.api.sweeps import Sweep
-
-LEADING_ASSUMPTIONS = 3
 
 
 def show_plan(summary: Summary, out: str | None, terminal: Terminal) -> None:

@@ -1,12 +1,9 @@
 """Save the paper's experiments: figures, a table, and one page that shows both."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from pathlib import Path
 
-import jinja2
 import numpy as np
 import pandas as pd
 
@@ -15,7 +12,7 @@ from geofw.experiments import figures
 from geofw.experiments.trials import Experiment, objective_of
 from geofw.export.store.atomic import current_path, locked, replacing
 from geofw.export.store.destination import check_writable
-from geofw.export.webmap.folium_map import asset
+from geofw.export.templates import write_page
 from geofw.inputs.demand.demand import Demand
 
 TABLE, PAGE = "numbers.csv", "paper.html"
@@ -45,30 +42,25 @@ def _check_replaceable(folder: Path, overwrite: bool) -> None:
         )
 
 
-def numbers_of(experiments: Sequence[Experiment]) -> pd.DataFrame:
-    """One row for each experiment, with the means of its trials."""
-    rows = []
-    for found in experiments:
-        deaths = np.array([trial.value for trial in found.trials])
-        rows.append(
-            {
-                "experiment": found.name,
-                "metric": found.metric,
-                "b": found.mass,
-                "method": found.method,
-                "iterations": found.trials[0].history[-1].iteration,
-                "trials": len(deaths),
-                "death_probability": deaths.mean(),
-                "death_sd": deaths.std(ddof=1) if len(deaths) > 1 else None,
-                "objective": float(objective_of(deaths.mean())),
-                "death_bound": np.mean([trial.bound for trial in found.trials]),
-                "gap": np.mean([trial.gap for trial in found.trials]),
-                "certified_min_h": found.certified_minimum,
-                "atoms": round(np.mean([len(trial.measure.masses) for trial in found.trials])),
-                "seconds": found.seconds,
-            }
-        )
-    return pd.DataFrame(rows)
+def _row(run: Experiment) -> dict[str, object]:
+    """The means of an experiment's trials."""
+    deaths = np.array([trial.value for trial in run.trials])
+    return {
+        "experiment": run.name,
+        "metric": run.metric,
+        "b": run.mass,
+        "method": run.method,
+        "iterations": run.trials[0].history[-1].iteration,
+        "trials": len(deaths),
+        "death_probability": deaths.mean(),
+        "death_sd": deaths.std(ddof=1) if len(deaths) > 1 else None,
+        "objective": float(objective_of(deaths.mean())),
+        "death_bound": np.mean([trial.bound for trial in run.trials]),
+        "gap": np.mean([trial.gap for trial in run.trials]),
+        "certified_min_h": run.certified_minimum,
+        "atoms": round(np.mean([len(trial.measure.masses) for trial in run.trials])),
+        "seconds": run.seconds,
+    }
 
 
 def save_experiments(
@@ -89,8 +81,7 @@ def save_experiments(
         "norms": figures.norms_figure(experiments),
         "race": figures.race_figure(experiments),
     }
-    numbers = numbers_of(experiments)
-    page = jinja2.Environment(autoescape=True).from_string(asset("assets/paper.html"))
+    numbers = pd.DataFrame(map(_row, experiments))
     source = city if is_sample else demand.settings.get("source") or city
     rows = numbers.astype(object).where(numbers.notna(), None).to_dict("records")
     try:
@@ -101,8 +92,7 @@ def save_experiments(
                 for name, figure in drawn.items():
                     figure.savefig(draft / f"{name}.png", dpi=110, bbox_inches="tight")
                 numbers.to_csv(draft / TABLE, index=False, float_format="%.9g")
-                text = page.render(rows=rows, city=source, full=full, warnings=demand.warnings)
-                (draft / PAGE).write_text(text, encoding="utf-8")
+                write_page(PAGE, draft / PAGE, rows=rows, city=source, full=full, warnings=demand.warnings)
     except OSError as error:
         raise InputError(
             f"The figures could not be saved in {folder}: {error.strerror or error}. Close its files in "

@@ -1,7 +1,5 @@
 """The paper's experiments, run again."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -38,6 +36,7 @@ AREAS = {
 }
 AREA_MASSES, CITY_MASSES = (1, 5, 20), (50, 500, 5000)
 AREA_SAMPLE = 1000
+CITY_TRIAL_WORK = 4  # In trials of any other experiment, for the progress bar.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,10 +82,10 @@ class Experiment:
     metric: str
     mass: float
     method: str
-    trials: tuple[core.Result, ...]
-    seconds: float
-    case: core.Case | None
-    certified_minimum: float | None
+    case: core.Case | None = None
+    trials: tuple[core.Result, ...] = ()
+    seconds: float = 0.0
+    certified_minimum: float | None = None
 
 
 def run_experiments(
@@ -95,21 +94,21 @@ def run_experiments(
     """Every experiment. The city is planned in the paper's terms: no delay, anywhere in the hull."""
     scenario = prepare(demand, response=Response(delay_min=0), allow="hull", seed=seed, threads=threads)
     region, seed, threads = Region(scenario), scenario.effort.seed, scenario.effort.threads
-    agenda = _Agenda(seed, threads)
+    schedule = _Schedule(seed, threads)
     tuned: dict[str, Any] = {"gap": sizes.tuned_gap, "time_limit_s": sizes.tuned_limit_s}
     for name, points in POINTS.items():
         straight, grid = core.Case(points=points), core.Case(points=points, metric="l1")
-        agenda.add_case(name, straight, 1, "fcfw", gap=0, iterations=sizes.point_iterations)
-        agenda.add_case(name, straight, 1, "fast", **tuned)
-        agenda.add_case(name, grid, 1, "lookup", gap=1e-5)
+        schedule.add_case(name, straight, 1, "fcfw", gap=0, iterations=sizes.point_iterations)
+        schedule.add_case(name, straight, 1, "fast", **tuned)
+        schedule.add_case(name, grid, 1, "lookup", gap=1e-5)
     for name, case in AREAS.items():
         for mass in AREA_MASSES:
             recipe = {"iterations": sizes.area_iterations, "sample_size": AREA_SAMPLE}
-            agenda.add_case(name, case, mass, "fcfw", trials=sizes.area_trials, gap=0, **recipe)
-            agenda.add_case(name, case, mass, "fast", **tuned)
+            schedule.add_case(name, case, mass, "fcfw", trials=sizes.area_trials, gap=0, **recipe)
+            schedule.add_case(name, case, mass, "fast", **tuned)
     for mass, iterations in zip(CITY_MASSES, sizes.city_iterations, strict=True):
-        agenda.add_city(region, mass, sizes, Recipe(iterations=iterations, sample_size=sizes.city_sample))
-        agenda.add_city(region, mass, sizes, None)
+        schedule.add_city(region, mass, sizes, Recipe(iterations=iterations, sample_size=sizes.city_sample))
+        schedule.add_city(region, mass, sizes, None)
     scattered = np.random.default_rng(seed).uniform(0, 5, (30, 2))
     for name, case, mass in (
         ("race on two points", core.Case(points=[(0, 0), (2, 1)], weights=[1, 2], metric="l1"), 2),
@@ -117,16 +116,16 @@ def run_experiments(
     ):
         for method in ("fast", *METHODS):
             if method != "two-point" or mass == 2:
-                agenda.add_case(name, case, mass, method, gap=1e-5, time_limit_s=sizes.race_limit_s)
+                schedule.add_case(name, case, mass, method, gap=1e-5, time_limit_s=sizes.race_limit_s)
 
     progress(0.0, "Loading the solver")
     for case in (core.Case(points=SQUARE), AREAS["uniform"]):  # so that no trial's time holds the compiler's
         core.solve(case, 1, gap=0.01, threads=threads)
         core.solve(case, 1, method="fcfw", gap=0, iterations=3, sample_size=100, threads=threads)
-    return agenda.run(progress)
+    return schedule.run(progress)
 
 
-class _Agenda:
+class _Schedule:
     """The experiments to run, each with a function from a seed to one trial."""
 
     def __init__(self, seed: int, threads: int | None) -> None:
@@ -137,7 +136,7 @@ class _Agenda:
         self, name: str, case: core.Case, mass: float, method: str, *, trials: int = 1, **options: Any
     ) -> None:
         trial = partial(core.solve, case, mass, method=method, threads=self._threads, **options)
-        self._items.append((Experiment(name, case.metric, mass, method, (), 0.0, case, None), trials, trial))
+        self._items.append((Experiment(name, case.metric, mass, method, case), trials, trial))
 
     def add_city(self, region: Region, mass: float, sizes: Sizes, recipe: Recipe | None) -> None:
         """By fc-FW, or without a recipe by the tuned solver."""
@@ -154,10 +153,10 @@ class _Agenda:
             return replace(result, measure=on_map)
 
         method, trials = ("fast", 1) if recipe is None else ("fcfw", sizes.city_trials)
-        self._items.append((Experiment("city", "l2", mass, method, (), 0.0, None, None), trials, trial))
+        self._items.append((Experiment("city", "l2", mass, method), trials, trial))
 
     def run(self, progress: Progress) -> list[Experiment]:
-        work = [trials * (4 if planned.case is None else 1) for planned, trials, _ in self._items]
+        work = [trials * (1 if planned.case else CITY_TRIAL_WORK) for planned, trials, _ in self._items]
         finished = []
         for place, (planned, trials, trial) in enumerate(self._items):
             started, results = time.perf_counter(), []
@@ -167,9 +166,8 @@ class _Agenda:
                 results.append(trial(seed=1000 * self._seed + number))
             seconds, least = (time.perf_counter() - started) / trials, None
             if planned.case is not None and planned.case.points is not None:
-                least = core.check_optimality(
-                    planned.case, results[0].measure, tolerance=3e-7
-                ).certified_minimum
+                check = core.check_optimality(planned.case, results[0].measure, tolerance=3e-7)
+                least = check.certified_minimum
             finished.append(replace(planned, trials=tuple(results), seconds=seconds, certified_minimum=least))
         return finished
 

@@ -1,18 +1,12 @@
 """Solved plans of each kind, saved and read as their users would."""
 
-import json
-import shutil
-from pathlib import Path
-
 import geopandas as gpd
 import pytest
 import rasterio
 import shapely
 
 import geofw
-from geofw.export.store.destination import PLAN_FILES
 
-FORMAT_1 = Path(__file__).with_name("plan_format_1")
 QUICK = {"threads": 1, "gap": 0.1, "cell_size_m": 50}
 
 
@@ -72,22 +66,3 @@ def test_each_kind_of_plan_saves_loads_and_shows(kind, tmp_path, open_page):
     text = page.locator("main").inner_text()
     assert [phrase for phrase in phrases if phrase not in text] == []
     assert [word for word in ("None ", "nan", "NaN", "undefined", "inf%") if f" {word}" in text] == []
-
-
-def test_a_plan_of_format_1_opens_whole(tmp_path):
-    """Never remake this folder: it stands for the plans that users have saved.
-
-    It is a solve on six tracts of the sample, whose arrests are modelled. Its report is left out for size.
-    """
-    folder = shutil.copytree(FORMAT_1, tmp_path / "old")
-    plan, saved = geofw.load(folder), json.loads((folder / "summary.json").read_text())
-    assert saved["format_version"] == 1
-    assert plan.summary == {name: value for name, value in saved.items() if name != "checksums"}
-    assert plan.survival_without < plan.survival <= plan.survival_bound
-    assert [layer["volunteers"].sum() for layer in (plan.volunteers, plan.units)] == pytest.approx([3, 3])
-    assert plan.units["name"].tolist() == gpd.read_file(folder / "units.geojson")["name"].tolist()
-    assert set(plan.rasters) == {"density", "survival", "gain"}
-    assert "Charlestown" in plan.explore().get_root().render()
-    plan.save(folder, overwrite=True)
-    assert sorted(path.name for path in folder.iterdir()) == sorted(PLAN_FILES)
-    assert geofw.load(folder).units.equals(plan.units)

@@ -1,7 +1,9 @@
-/* Paints a plan's layers on a canvas, for the screen and for paper. The data come from mapdata.py. */
+/* Paints a plan's layers on a canvas, for the screen and for paper. The data come from webmap/map_data.py. */
 "use strict";
 
 class GeofwPainter {
+  static MOST_OUTLINES = 3000; // More would hide the colours.
+
   constructor(plan) {
     this.plan = plan;
     this.shapes = plan.units ? plan.units.rings.map(GeofwPainter.shape) : [];
@@ -13,24 +15,18 @@ class GeofwPainter {
   }
 
   static shape(rings) {
-    const path = new Path2D(), box = [Infinity, Infinity, -Infinity, -Infinity];
+    const path = new Path2D();
+    let box = [Infinity, Infinity, -Infinity, -Infinity];
     for (const moves of rings) {
       for (let i = 0, x = 0, y = 0; i < moves.length; i += 2) {
         x += moves[i];
         y += moves[i + 1];
         i ? path.lineTo(x, y) : path.moveTo(x, y);
-        GeofwPainter.widen(box, x, y);
+        box = [Math.min(box[0], x), Math.min(box[1], y), Math.max(box[2], x), Math.max(box[3], y)];
       }
       path.closePath();
     }
     return { path, box };
-  }
-
-  static widen(box, x, y) {
-    box[0] = Math.min(box[0], x);
-    box[1] = Math.min(box[1], y);
-    box[2] = Math.max(box[2], x);
-    box[3] = Math.max(box[3], y);
   }
 
   /* A view puts the plan's step (x, y) at pixel (left + x * scale, top + y * scale). `seen` is a box of pixels. */
@@ -46,7 +42,7 @@ class GeofwPainter {
     context.lineJoin = "round";
     context.lineWidth = 0.7 / view.scale;
     this.paintGround(context, layer, rows);
-    if (rows.length <= 3000) {
+    if (rows.length <= GeofwPainter.MOST_OUTLINES) {
       context.strokeStyle = "rgba(30, 41, 59, 0.25)";
       for (const row of rows) context.stroke(this.shapes[row].path);
     }
@@ -60,7 +56,7 @@ class GeofwPainter {
       const path = this.shapes[row].path;
       context.fillStyle = context.strokeStyle = layer.classes ? layer.colours[layer.classes[row]] : "#e3e6e8";
       context.fill(path, "evenodd");
-      if (rows.length > 3000) context.stroke(path); // Closes the hairlines between small units.
+      if (rows.length > GeofwPainter.MOST_OUTLINES) context.stroke(path); // Closes the hairlines between small units.
     }
     if (layer.image) {
       context.globalCompositeOperation = layer.trimmed ? "source-atop" : "source-over";
@@ -97,7 +93,7 @@ class GeofwPainter {
     context.lineWidth = Math.min(1.6, radius / 2);
     dots.places.forEach(([x, y], i) => {
       context.beginPath();
-      context.arc(view.left + x * view.scale, view.top + y * view.scale, radius * Math.sqrt(dots.masses[i] / dots.mass), 0, 7);
+      context.arc(view.left + x * view.scale, view.top + y * view.scale, radius * Math.sqrt(dots.masses[i] / dots.mass), 0, 2 * Math.PI);
       context.stroke();
       context.fill();
     });

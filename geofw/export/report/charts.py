@@ -1,4 +1,7 @@
-"""Line charts as inline SVG. Positions are percentages, so they fit any width and text keeps its size."""
+"""Line charts as inline SVG. Positions are percentages, so they fit a phone and text keeps its size.
+
+matplotlib's would not, and importing it adds 0.3 s to every plan that is saved.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,6 +10,8 @@ from html import escape
 
 from geofw.export.gis.scales import round_step
 from geofw.export.text.formatting import aligned, figures
+
+MOST_MARKS = 40
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,8 @@ def line_chart(series: Sequence[Series], *, x_title: str, y_title: str, y_percen
         return round(100 * across, 2), round(100 * (y_ticks[-1] - y) / (y_ticks[-1] - y_ticks[0]), 2)
 
     marks = []
-    y_labels = (
-        aligned([100 * tick for tick in y_ticks], "%", None) if y_percent else aligned(y_ticks, "", None)
-    )
+    factor, suffix = (100, "%") if y_percent else (1, "")
+    y_labels = aligned([factor * tick for tick in y_ticks], suffix, None)
     for tick, label in zip(y_ticks, y_labels, strict=True):
         y = place(0, tick)[1]
         marks.append(f'<line class="grid" x1="0" x2="100%" y1="{y}%" y2="{y}%"/>')
@@ -63,7 +67,7 @@ def _line(line: Series, place: Callable[[float, float], tuple[float, float]]) ->
     moves = "".join(f"H{x}V{y}" if line.steps else f"L{x} {y}" for x, y in points[1:])
     start = "M{} {}".format(*points[0])
     path = f'<path d="{start}{moves}" {_stroke(line)} vector-effect="non-scaling-stroke"/>'
-    marked = points if line.marked and len(points) <= 40 else points[-1:]
+    marked = points if line.marked and len(points) <= MOST_MARKS else points[-1:]
     dots = "".join(f'<circle cx="{x}%" cy="{y}%" r="3.5" fill="{line.colour}"/>' for x, y in marked)
     return f'<svg viewBox="0 0 100 100" preserveAspectRatio="none">{path}</svg>{dots}'
 

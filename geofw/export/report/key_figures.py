@@ -10,14 +10,10 @@ import pandas as pd
 from geofw.export.gis.scales import survival_scale
 from geofw.export.report.charts import Series, line_chart
 from geofw.export.text.formatting import aligned, figures, percent, percent_at_most
-from geofw.export.text.sentences import Summary, goal_of, has_ambulance, stated
+from geofw.export.text.sentences import RULES, Summary, adds_to_others, goal_of, has_ambulance, stated
 
 TABLE_ROWS = 10
-_RULES = {
-    "per_unit": "Best number for each unit taken alone",
-    "proportional": "In proportion to arrests",
-    "uniform": "Evenly over the ground",
-}
+MOST_STEPS_DRAWN = 500
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,7 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     """Rows of text whose first cell names the row."""
 
     headings: list[str]
@@ -49,9 +45,7 @@ def key_numbers(summary: Summary) -> list[tuple[str, str]]:
         numbers.append((f"+{figures(yearly['extra'], 2)}", f"{goal.people} a year"))
     elif summary["survival_without"] > 0:
         extra = 1000 * (summary["survival"] - summary["survival_without"])
-        numbers.append(
-            (f"{extra:+.0f}" if extra >= 10 else f"{extra:+.1f}", f"{goal.people} per 1,000 arrests")
-        )
+        numbers.append((f"{extra:+.{0 if extra >= 10 else 1}f}", f"{goal.people} per 1,000 arrests"))
     numbers += [
         (_whole_percent(row["share"]), "reached in 6 min")
         for row in summary.get("reached") or ()
@@ -64,8 +58,8 @@ def comparison_bars(summary: Summary) -> list[Bar]:
     """The plan beside the simple rules. A bar shows the benefit alone, lest the ambulance dwarf it."""
     without = summary["survival_without"]
     own = "These volunteers" if summary["kind"] == "evaluate" else "This plan"
-    rows = {own: summary["survival"]} | {rule: summary["baselines"].get(key) for key, rule in _RULES.items()}
-    rows["No new volunteers" if _adds_to_others(summary) else "No volunteers"] = without
+    rows = {own: summary["survival"]} | {rule: summary["baselines"].get(key) for key, rule in RULES.items()}
+    rows["No new volunteers" if adds_to_others(summary) else "No volunteers"] = without
     rows = {label: value for label, value in rows.items() if value is not None}
     longest = max(max(rows.values()) - without, 1e-12)
     texts = aligned([100 * value for value in rows.values()], "%", 4)
@@ -84,9 +78,7 @@ def comparison_note(summary: Summary) -> str | None:
         return None
     ratio = (rival - without) / (summary["survival"] - without)
     if not is_plan:
-        return (
-            f"The best of these rules would give {ratio:,.0%} of the benefit that the volunteers give today."
-        )
+        return f"The best of these rules would give {ratio:,.0%} of the volunteers' benefit today."
     share = f"{ratio:.0%} of this plan's benefit" if ratio < 0.995 else "about as much as this plan"
     advice = " How many volunteers there are matters more than exactly where." if ratio > 0.8 else ""
     return f"Simply following the arrests gives {share}.{advice}"
@@ -109,11 +101,7 @@ def reach_bars(summary: Summary) -> list[Bar]:
 
 def has_others(summary: Summary) -> bool:
     """Whether anyone comes without these volunteers."""
-    return has_ambulance(summary) or _adds_to_others(summary)
-
-
-def _adds_to_others(summary: Summary) -> bool:
-    return summary["kind"] == "solve" and bool(summary.get("existing_volunteers"))
+    return has_ambulance(summary) or adds_to_others(summary)
 
 
 def _whole_percent(share: float) -> str:
@@ -144,30 +132,32 @@ def _with_arrests(units: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return units[(units["incident_share"] > 0) & units["survival"].notna()]
 
 
-def leading_units(units: gpd.GeoDataFrame, names: list[str], summary: Summary, per_arrests: float) -> Table:
+def leading_units(units: gpd.GeoDataFrame, names: list[str], summary: Summary, per_arrests: float) -> Listing:
     """The units with most volunteers; for an evaluation, those where one more would help most."""
     if summary["kind"] == "evaluate":
         rows = units.nlargest(TABLE_ROWS, "gain")
-        return _unit_table(rows, names, summary, Gain=aligned(rows["gain"] * per_arrests))
+        return _unit_table(rows, names, summary, {"Gain": aligned(rows["gain"] * per_arrests)})
     rows = units[units["volunteers"] > 0].nlargest(TABLE_ROWS, "volunteers")
-    return _unit_table(rows, names, summary, **{"Per km²": aligned(rows["volunteers_per_km2"])})
+    return _unit_table(rows, names, summary, {"Per km²": aligned(rows["volunteers_per_km2"])})
 
 
-def worst_units(units: gpd.GeoDataFrame, names: list[str], summary: Summary) -> Table:
+def worst_units(units: gpd.GeoDataFrame, names: list[str], summary: Summary) -> Listing:
     """The units that expect arrests and have the lowest survival."""
-    return _unit_table(_with_arrests(units).nsmallest(TABLE_ROWS, "survival"), names, summary)
+    return _unit_table(_with_arrests(units).nsmallest(TABLE_ROWS, "survival"), names, summary, {})
 
 
-def _unit_table(rows: pd.DataFrame, names: list[str], summary: Summary, **more: list[str]) -> Table:
-    volunteers = "New volunteers" if _adds_to_others(summary) else "Volunteers"
+def _unit_table(
+    rows: pd.DataFrame, names: list[str], summary: Summary, more: dict[str, list[str]]
+) -> Listing:
+    volunteers = "New volunteers" if adds_to_others(summary) else "Volunteers"
     columns = {
         "Unit": [names[row] for row in rows.index],
         "Share of arrests": aligned(100 * rows["incident_share"], "%"),
         "Target" if summary["settings"].get("by_unit") else volunteers: _amounts(rows["volunteers"]),
         **more,
-        "Survival" if goal_of(summary).counts_survivors else "Reached": _percentages(rows["survival"]),
+        goal_of(summary).heading: _percentages(rows["survival"]),
     }
-    return Table(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+    return Listing(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
 def _amounts(volunteers: pd.Series) -> list[str]:
@@ -178,13 +168,13 @@ def _percentages(shares: pd.Series) -> list[str]:
     return aligned((100 * shares).round(3), "%", 3 if shares.max() >= 0.01 else 2)
 
 
-def leading_sites(volunteers: gpd.GeoDataFrame) -> Table | None:
+def leading_sites(volunteers: gpd.GeoDataFrame) -> Listing | None:
     """The heaviest sites, if ten of them hold much of the plan."""
     rows = volunteers.nlargest(TABLE_ROWS, "volunteers").to_crs(4326)
     if rows.empty or rows["volunteers"].sum() < volunteers["volunteers"].sum() / 4:
         return None
     sites = zip(rows.geometry, _amounts(rows["volunteers"]), strict=True)
-    return Table(["Latitude, longitude", "Volunteers"], [[f"{at.y:.5f}, {at.x:.5f}", n] for at, n in sites])
+    return Listing(["Latitude, longitude", "Volunteers"], [[f"{at.y:.5f}, {at.x:.5f}", n] for at, n in sites])
 
 
 def accuracy_rows(summary: Summary) -> list[tuple[str, str]]:
@@ -208,7 +198,7 @@ def convergence_chart(summary: Summary) -> str | None:
     history: list[dict[str, Any]] = summary.get("history") or []
     if len(history) < 2:
         return None
-    history = [*history[: -1 : 1 + len(history) // 500], history[-1]]
+    history = [*history[: -1 : 1 + len(history) // MOST_STEPS_DRAWN], history[-1]]
     exact = not summary.get("survival_se")
     own = [(step["seconds"], step["survival"]) for step in history if not (step["fresh"] or exact)]
     fresh = [(step["seconds"], step["survival"]) for step in history if step["fresh"] or exact]

@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import jinja2
 import pandas as pd
 
 from geofw.export.gis.columns import inert
 from geofw.export.report.charts import line_chart
-from geofw.export.report.page import LEADING_ASSUMPTIONS, listed_settings
+from geofw.export.report.page import common_values
 from geofw.export.report.sweep_chart import axis_titles, sweep_series, write_chart, yearly_series
 from geofw.export.store.destination import SUMMARY
+from geofw.export.templates import write_page
 from geofw.export.text.overview_text import (
     column_key,
     groups_answer,
@@ -20,7 +20,6 @@ from geofw.export.text.overview_text import (
     sweep_answer,
 )
 from geofw.export.text.sentences import Summary, goal_of
-from geofw.export.webmap.folium_map import asset
 
 OVERVIEW_FILES = {
     "sweep": ("sweep.csv", "sweep.png", "report.html", SUMMARY),
@@ -35,12 +34,11 @@ _COLUMNS = (*_NUMBERS, "converged", *_YEARLY, *(f"survival_{name}" for name in _
 
 def write_overview(summary: Summary, folder: Path) -> None:
     """Write all of an overview's files but its summary."""
-    overview_table(summary).map(inert).to_csv(
-        folder / f"{summary['kind']}.csv", index=False, encoding="utf-8-sig"
-    )
+    table = overview_table(summary).map(inert)
+    table.to_csv(folder / f"{summary['kind']}.csv", index=False, encoding="utf-8-sig")
     if summary["kind"] == "sweep":
         write_chart(summary, folder / "sweep.png")
-    (folder / "report.html").write_text(_page(summary), encoding="utf-8", errors="replace", newline="\n")
+    _write_page(summary, folder / "report.html")
 
 
 def overview_table(summary: Summary) -> pd.DataFrame:
@@ -54,10 +52,8 @@ def overview_table(summary: Summary) -> pd.DataFrame:
             for row in _rows(group)
         ]
         columns = ("group", "incident_share", *_COLUMNS)
-    numbers = [name for name in _COLUMNS if name not in ("converged", "folder", "note")]
-    return pd.DataFrame(rows, columns=columns).astype(
-        dict.fromkeys(numbers, float) | {"converged": "boolean"}
-    )
+    kinds = {name: float for name in _COLUMNS if name not in ("folder", "note")} | {"converged": "boolean"}
+    return pd.DataFrame(rows, columns=columns).astype(kinds)
 
 
 def _rows(answer: Summary) -> list[dict[str, Any]]:
@@ -86,23 +82,20 @@ def _charts(summary: Summary) -> list[str]:
     return charts
 
 
-def _page(summary: Summary) -> str:
+def _write_page(summary: Summary, path: Path) -> None:
     is_sweep = summary["kind"] == "sweep"
     headings, rows = overview_rows(summary)
     settings = summary["settings"]
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.from_string(asset("assets/overview.html")).render(
-        summary=summary,
+    write_page(
+        "overview.html",
+        path,
+        **common_values(summary),
         title="How many volunteers do we need?" if is_sweep else f"Volunteers by {summary['group']}",
-        source=[part for part in (settings.get("source"), settings.get("group_value")) if part],
+        source=[settings.get("source"), settings.get("group_value")],
         sentences=sweep_answer(summary) if is_sweep else groups_answer(summary),
         charts=_charts(summary) if is_sweep else [],
         headings=headings,
         rows=[(folder and quote(folder), cells) for folder, cells in rows],
         key=column_key(summary, headings),
         groups=[group | {"link": quote(group["folder"] or "")} for group in summary.get("groups", ())],
-        leading_assumptions=summary["assumptions"][:LEADING_ASSUMPTIONS],
-        other_assumptions=summary["assumptions"][LEADING_ASSUMPTIONS:],
-        settings=listed_settings(summary),
-        report_css=asset("assets/report.css"),
     )

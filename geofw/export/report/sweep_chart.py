@@ -4,14 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from geofw.export.report.charts import Series
-from geofw.export.text.sentences import Summary, goal_of
+from geofw.export.text.sentences import RULES, Summary, goal_of
 
-_INK, _SOFT, _RULE = "#14274e", "#566371", "#dde3e8"
-_BASELINES = {
-    "per_unit": ("Best number for each unit taken alone", "#2a9d8f"),
-    "proportional": ("In proportion to arrests", "#c2571a"),
-    "uniform": ("Evenly over the ground", "#8794a1"),
-}
+_INK, _SOFT, _GRID = "#14274e", "#566371", "#dde3e8"
+_RULE_COLOURS = {"per_unit": "#2a9d8f", "proportional": "#c2571a", "uniform": "#8794a1"}
 
 
 def axis_titles(summary: Summary) -> tuple[str, str]:
@@ -35,10 +31,10 @@ def sweep_series(summary: Summary) -> list[Series]:
         levels += [] if target["reachable"] else [("Ceiling", target["ceiling"], "#8a4fa0")]
         end = best[-1][0] or 1
         series += [Series(name, [(0, y), (end, y)], colour, marked=False) for name, y, colour in levels]
-    for key, (name, colour) in _BASELINES.items():
+    for key, name in RULES.items():
         points = [(plan["volunteers"], y) for plan in plans if (y := plan["baselines"].get(key)) is not None]
         if points:
-            series.append(Series(name, [*start, *points], colour, dashed=True))
+            series.append(Series(name, [*start, *points], _RULE_COLOURS[key], dashed=True))
     return [*series, Series("As planned" if solved else "No new volunteers", best, "#1d5fa8")]
 
 
@@ -77,8 +73,8 @@ def write_chart(summary: Summary, path: Path) -> None:
     if not (summary["plans"] or summary["target"]["tried"]):  # Only levels, with no numbers to place them at.
         axes.set(xlabel="", xticks=[])
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    axes.grid(axis="y", color=_RULE)
-    axes.spines[:].set_color(_RULE)
+    axes.grid(axis="y", color=_GRID)
+    axes.spines[:].set_color(_GRID)
     axes.tick_params(colors=_SOFT, length=0)
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles[::-1], labels[::-1], loc="outside lower center", ncols=2, frameon=False, fontsize=9)
@@ -90,5 +86,5 @@ def write_chart(summary: Summary, path: Path) -> None:
         )
         right.set_ylabel(f"Extra {goal_of(summary).people} a year")
         right.tick_params(colors=_SOFT)
-        right.spines[:].set_color(_RULE)
+        right.spines[:].set_color(_GRID)
     figure.savefig(path)

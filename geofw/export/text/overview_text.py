@@ -3,9 +3,17 @@
 from itertools import pairwise
 
 from geofw.export.text.formatting import counted, figures, percent, percent_at_most
-from geofw.export.text.sentences import Summary, goal_of, has_ambulance
+from geofw.export.text.sentences import (
+    NO_OTHER_HELP,
+    Summary,
+    goal_of,
+    has_ambulance,
+    is_only_help,
+    volunteer_noun,
+)
 
 NOTHING = "–"
+_LEAST_STEP = 1.2  # Between closer numbers of volunteers, the slope of survival is mostly noise.
 
 
 def sweep_answer(summary: Summary) -> list[str]:
@@ -48,23 +56,20 @@ def _subject(summary: Summary) -> str:
     return "modelled survival" if goal.counts_survivors else goal.name
 
 
-def _volunteers(summary: Summary, count: float) -> str:
-    return counted(count, "new volunteer" if summary.get("existing_volunteers") else "volunteer")
-
-
 def _target_sentence(summary: Summary, target: Summary) -> str:
-    wanted, subject = figures(100 * target["survival"], 6) + "%", _subject(summary)
+    wanted = figures(100 * target["survival"], 6) + "%"
+    subject, noun = _subject(summary), volunteer_noun(summary)
     if target["volunteers"] == 0:
         already = percent(target["survival_without"], 4)
         return f"No new volunteers are needed for {wanted}: {subject} is already {already}."
     if target["reachable"]:
-        needed = _volunteers(summary, target["volunteers"])
+        needed = counted(target["volunteers"], noun)
         return f"It takes {needed}, placed as planned, to bring {subject} to {wanted}."
     ceiling = percent(target["ceiling"], 4)
     if target["tried"]:
         last = target["tried"][-1]
         return (
-            f"No plan brings {subject} to {wanted}. Even {_volunteers(summary, last['volunteers'])}, "
+            f"No plan brings {subject} to {wanted}. Even {counted(last['volunteers'], noun)}, "
             f"the most that can be planned, give {percent(last['survival'], 4)}. The ceiling is {ceiling}."
         )
     limit = (
@@ -77,11 +82,11 @@ def _target_sentence(summary: Summary, target: Summary) -> str:
 
 def _range_sentence(summary: Summary) -> str:
     first, last = summary["plans"][0], summary["plans"][-1]
-    who = _volunteers(summary, first["volunteers"])
+    who = counted(first["volunteers"], volunteer_noun(summary))
     sentence = f"With {who}, {_subject(summary)} is {percent(first['survival'])}"
     if last is not first:
         sentence += f"; with {figures(last['volunteers'])} it is {percent(last['survival'])}"
-    if summary["survival_without"] == 0 and not has_ambulance(summary):
+    if is_only_help(summary):
         return sentence + ", counting their help alone."
     return f"{sentence}, against {percent(summary['survival_without'])} without them."
 
@@ -91,22 +96,16 @@ def _yearly(summary: Summary) -> str | None:
     plan = next((plan for plan in plans if plan["folder"] == "target"), plans[-1])
     if not plan["survivors_per_year"]:
         return None
-    extra = figures(plan["survivors_per_year"]["extra"], 2)
-    sentence = (
-        f"With {figures(plan['volunteers'])}, that is about {extra} extra {goal_of(summary).people} a year"
-    )
-    if has_ambulance(summary) or summary["survival_without"] > 0:
-        return sentence + "."
-    return sentence + " over no help at all; beside an ambulance service they would add fewer."
+    extra = f"{figures(plan['survivors_per_year']['extra'], 2)} extra {goal_of(summary).people}"
+    ending = NO_OTHER_HELP if is_only_help(summary) else "."
+    return f"With {figures(plan['volunteers'])}, that is about {extra} a year{ending}"
 
 
 def _returns(summary: Summary) -> str | None:
     """How the worth of one more volunteer falls, if the last step is long enough to measure it."""
-    points = [
-        (0, summary["survival_without"]),
-        *((plan["volunteers"], plan["survival"]) for plan in summary["plans"]),
-    ]
-    steps = [(b0, b1, (s1 - s0) / (b1 - b0)) for (b0, s0), (b1, s1) in pairwise(points) if b1 >= 1.2 * b0]
+    solved = [(plan["volunteers"], plan["survival"]) for plan in summary["plans"]]
+    pairs = pairwise([(0, summary["survival_without"]), *solved])
+    steps = [(b0, b1, (s1 - s0) / (b1 - b0)) for (b0, s0), (b1, s1) in pairs if b1 >= _LEAST_STEP * b0]
     if len(steps) < 2 or not 0 < steps[-1][2] < steps[0][2]:
         return None
     (_, first, best), (start, end, worth) = steps[0], steps[-1]
@@ -172,17 +171,14 @@ def planless_note(answer: Summary) -> str | None:
 
 
 def _cells(summary: Summary, plan: Summary, target: Summary | None) -> dict[str, str]:
-    goal, yearly = goal_of(summary), plan["survivors_per_year"]
-    shares = {
-        "Survival" if goal.counts_survivors else "Reached": plan["survival"],
-        "Without": plan["survival_without"] or None,
-    }
-    baselines = {"By arrests": "proportional", "Evenly": "uniform"}
+    yearly = plan["survivors_per_year"]
     return {
         "Volunteers": figures(plan["volunteers"]),
-        **{heading: _share(value) for heading, value in shares.items()},
+        goal_of(summary).heading: _share(plan["survival"]),
+        "Without": _share(plan["survival_without"] or None),
         "Extra a year": f"{yearly['extra']:,.1f}" if yearly else NOTHING,
-        **{heading: _share(plan["baselines"].get(key)) for heading, key in baselines.items()},
+        "By arrests": _share(plan["baselines"].get("proportional")),
+        "Evenly": _share(plan["baselines"].get("uniform")),
         "Gap": NOTHING if plan["gap"] is None else percent_at_most(plan["gap"]),
         "Note": "target" if target and target["folder"] == plan["folder"] else NOTHING,
     }

@@ -7,6 +7,13 @@ from geofw.export.text.formatting import counted, figures, percent, percent_at_m
 
 Summary = dict[str, Any]
 
+LEADING_ASSUMPTIONS = 3
+NO_OTHER_HELP = " over no help at all; beside an ambulance service they would add fewer."
+RULES = {
+    "per_unit": "Best number for each unit taken alone",
+    "proportional": "In proportion to arrests",
+    "uniform": "Evenly over the ground",
+}
 _STOPS = {
     "time_limit": "The search reached its time limit before it met the gap asked for; a longer "
     "--time-limit may find a better plan.",
@@ -22,6 +29,7 @@ class Goal:
 
     name: str
     people: str
+    heading: str
     counts_survivors: bool
 
 
@@ -30,8 +38,8 @@ def goal_of(summary: Summary) -> Goal:
     kind, _, minutes = str(summary["settings"].get("curve")).lower().partition(":")
     if kind.strip() == "within":
         name = f"the share of arrests reached within {minutes.strip()} minutes"
-        return Goal(name, "arrests reached in time", counts_survivors=False)
-    return Goal("survival", "survivors", counts_survivors=True)
+        return Goal(name, "arrests reached in time", "Reached", counts_survivors=False)
+    return Goal("survival", "survivors", "Survival", counts_survivors=True)
 
 
 def answer(summary: Summary) -> list[str]:
@@ -46,19 +54,17 @@ def supporting_sentences(summary: Summary) -> list[str]:
 
 def headline(summary: Summary) -> str:
     """The one sentence that matters most."""
+    who, others = counted(summary["volunteers"], volunteer_noun(summary)), "with no volunteers"
     if summary["kind"] == "evaluate":
-        who, others = f"the {counted(summary['volunteers'], 'existing volunteer')}", "with no volunteers"
+        who = f"the {who}"
     else:
-        existing = summary.get("existing_volunteers")
-        how = "recruited" if summary["settings"].get("by_unit") else "spread"
-        who = (
-            f"{counted(summary['volunteers'], 'new volunteer' if existing else 'volunteer')} {how} as planned"
-        )
-        others = f"with only the {figures(existing)} already there" if existing else "with no volunteers"
+        who += " recruited as planned" if summary["settings"].get("by_unit") else " spread as planned"
+    if adds_to_others(summary):
+        others = f"with only the {figures(summary['existing_volunteers'])} already there"
     goal = goal_of(summary)
     subject = "modelled survival from cardiac arrest" if goal.counts_survivors else goal.name
     sentence = f"With {who}, {subject} is {stated(summary['survival'], summary)}"
-    if summary["survival_without"] == 0 and not has_ambulance(summary):
+    if is_only_help(summary):
         return sentence + ", counting their help alone."
     return f"{sentence}, against {stated(summary['survival_without'], summary)} {others}."
 
@@ -74,14 +80,28 @@ def has_ambulance(summary: Summary) -> bool:
     return any(summary["settings"].get(key) is not None for key in ("ambulance_time", "stations"))
 
 
+def is_only_help(summary: Summary) -> bool:
+    """Whether nobody would survive without these volunteers."""
+    return summary["survival_without"] == 0 and not has_ambulance(summary)
+
+
+def adds_to_others(summary: Summary) -> bool:
+    return summary["kind"] != "evaluate" and bool(summary.get("existing_volunteers"))
+
+
+def volunteer_noun(summary: Summary) -> str:
+    if summary["kind"] == "evaluate":
+        return "existing volunteer"
+    return "new volunteer" if adds_to_others(summary) else "volunteer"
+
+
 def _yearly(summary: Summary) -> str | None:
     yearly = summary.get("survivors_per_year")
     if not yearly:
         return None
     sentence = f"That is about {figures(yearly['extra'], 2)} extra {goal_of(summary).people} a year"
-    if has_ambulance(summary) or summary["survival_without"] > 0:
-        return f"{sentence}, and {figures(yearly['total'], 2)} in all."
-    return f"{sentence} over no help at all; beside an ambulance service they would add fewer."
+    ending = NO_OTHER_HELP if is_only_help(summary) else f", and {figures(yearly['total'], 2)} in all."
+    return sentence + ending
 
 
 def _comparison(summary: Summary) -> str | None:
@@ -96,7 +116,7 @@ def _rounding(summary: Summary) -> str | None:
     rounding = summary.get("rounding")
     if not rounding:
         return None
-    if rounding["loss"] < 5e-7:
+    if rounding["loss"] < 5e-7:  # Would be shown as under 0.0001 points.
         return "Rounding the targets to whole people costs nothing that can be measured."
     return (
         f"Rounding the targets to whole people costs {figures(100 * rounding['loss'], 2)} percentage points, "
@@ -112,21 +132,14 @@ def certificate(summary: Summary) -> list[str]:
     rivals = "No other spread of these volunteers, present at random,"
     if summary.get("rounding"):
         rivals = "Before rounding, no other set of targets for these volunteers, present at random,"
-    demand = summary.get("demand") or {}
-    scope = " on these past arrests" if demand.get("kind") == "points" else ""
+    scope = " on these past arrests" if summary["demand"]["kind"] == "points" else ""
     if bound is None:
         claim = "No limit was established on what another spread could achieve."
     elif gap is None:
-        claim = (
-            f"This plan shows no measurable benefit. {rivals} could exceed {percent_at_most(bound)}{scope}."
-        )
+        claim = f"The plan has no measurable benefit. {rivals} could exceed {percent_at_most(bound)}{scope}."
     elif gap <= 0:
         claim = f"{rivals} could add to the benefit{scope}."
     else:
         claim = f"{rivals} could add more than {percent_at_most(gap)} to the benefit{scope}."
-    if summary.get("converged"):
-        return [claim]
-    return [
-        claim,
-        _STOPS.get(summary.get("stopped") or "", "The search ended before it met the gap asked for."),
-    ]
+    stop = _STOPS.get(summary.get("stopped") or "", "The search ended before it met the gap asked for.")
+    return [claim] if summary.get("converged") else [claim, stop]

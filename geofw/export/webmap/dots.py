@@ -1,9 +1,8 @@
 """Gather a measure's many light atoms into as many dots as a reader can take in."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from geofw.arrays import Floats
 
 MOST_SITES = 200_000
 _POOLS_ACROSS = 1000

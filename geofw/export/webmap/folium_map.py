@@ -1,12 +1,12 @@
 """A plan as a folium map that needs no network."""
 
 import json
-from pathlib import Path
 from typing import Any, cast
 
 import folium
 
 from geofw.export.gis.columns import plain_outcome
+from geofw.export.templates import asset
 from geofw.export.webmap.map_data import map_data
 from geofw.planning.outcome import Outcome
 
@@ -16,11 +16,6 @@ _MAP_NAME = "geofw_map"  # folium's random name would make each save differ.
 def page_of(element: folium.Element) -> folium.Figure:
     """The page that holds a map or one of its layers."""
     return cast(folium.Figure, element.get_root())
-
-
-def asset(name: str) -> str:
-    """The text of a file under assets/ or vendor/."""
-    return (Path(__file__).parent.parent / name).read_text(encoding="utf-8")
 
 
 def map_head() -> str:
@@ -66,12 +61,8 @@ def build_map(outcome: Outcome) -> folium.Map:
     """The volunteers, incidents, survival and gain. There is no base map until a `TileLayer` is added."""
     data = map_data(plain_outcome(outcome))
     (south, west), (north, east) = data["corners"]
-    plan_map = _OfflineMap(
-        location=[(south + north) / 2, (west + east) / 2],
-        tiles=None,
-        zoom_control=False,
-        zoom_snap=0,
-    )
+    middle = [(south + north) / 2, (west + east) / 2]
+    plan_map = _OfflineMap(location=middle, tiles=None, zoom_control=False, zoom_snap=0)
     page_of(plan_map).header.add_child(_Verbatim(map_head()), name="geofw")
     plan_map.add_child(_PlanLayers(data))
     return plan_map

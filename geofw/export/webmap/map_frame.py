@@ -14,6 +14,7 @@ from PIL import Image
 from pyproj import CRS, Transformer
 from rasterio.warp import Resampling, reproject
 
+from geofw.arrays import Floats
 from geofw.export.gis.columns import row_blocks
 from geofw.export.gis.geotiff import grid_transform
 from geofw.export.gis.scales import Scale
@@ -22,11 +23,12 @@ from geofw.planning.outcome import Outcome, Raster
 STEPS = 60_000  # Along the frame's longer side. Positions are whole steps.
 MOST_PIXELS = 1200  # Along a picture's longer side.
 PIXELS_PER_CELL = 4
-MOST_CORNERS = 120_000
+MOST_CORNERS = 120_000  # Beside a few for each unit: about 1 MB of the page.
+EARTH_RADIUS_M = 6_378_137
 
 
 @dataclass(frozen=True)
-class Frame:
+class MapFrame:
     """A box in Web Mercator, centred on the plan so that longitude 180 never cuts it.
 
     Positions count steps right and down from the north-west corner.
@@ -42,25 +44,22 @@ class Frame:
     width: int
     height: int
 
-    def place(self, metres: NDArray[np.float64]) -> NDArray[np.float64]:
+    def place(self, metres: Floats) -> Floats:
         """From the plan's CRS to steps."""
         x, y = self.to_mercator.transform(*metres.T)
         return np.column_stack([np.asarray(x) - self.west, self.north - np.asarray(y)]) / self.step
 
+    def whole_steps(self, metres: Floats) -> list[list[int]]:
+        return self.place(metres).round().astype(int).tolist()
+
     def corners(self) -> list[list[float]]:
         """Latitude and longitude of the south-west and north-east corners. Longitudes may pass 180."""
-        radius_m = 6_378_137
         east, south = self.west + self.width * self.step, self.north - self.height * self.step
-        return [
-            [
-                math.degrees(math.atan(math.sinh(y / radius_m))),
-                self.middle_longitude + math.degrees(x / radius_m),
-            ]
-            for x, y in ((self.west, south), (east, self.north))
-        ]
+        x, y = np.array([(self.west, east), (south, self.north)]) / EARTH_RADIUS_M
+        return (np.degrees([np.arctan(np.sinh(y)), x]).T + np.array([0, self.middle_longitude])).tolist()
 
 
-def frame_of(outcome: Outcome) -> Frame:
+def frame_of(outcome: Outcome) -> MapFrame:
     """The frame around a plan's rasters, which cover its units and the ground near them."""
     raster, source = outcome.rasters["survival"], outcome.units.crs
     rows, columns = raster.values.shape
@@ -72,17 +71,17 @@ def frame_of(outcome: Outcome) -> Frame:
     west, south, east, north = to_mercator.transform_bounds(raster.west, south, east, raster.north)
     step = max(east - west, north - south) / STEPS
     width, height = math.ceil((east - west) / step), math.ceil((north - south) / step)
-    return Frame(source, mercator, to_mercator, round(longitude, 6), west, north, step, width, height)
+    return MapFrame(source, mercator, to_mercator, round(longitude, 6), west, north, step, width, height)
 
 
-def outlines(units: gpd.GeoDataFrame, frame: Frame) -> list[list[list[int]]]:
+def outlines(units: gpd.GeoDataFrame, frame: MapFrame) -> list[list[list[int]]]:
     """Each unit's rings, as x, y and then the moves from each corner to the next."""
     corners = shapely.get_num_coordinates(units.geometry.values).sum()
     kept = (MOST_CORNERS + 7 * len(units)) / corners
     return [rings for block in row_blocks(units) for rings in _rings(_simplified(block, frame, kept))]
 
 
-def _simplified(units: gpd.GeoDataFrame, frame: Frame, kept: float) -> NDArray:
+def _simplified(units: gpd.GeoDataFrame, frame: MapFrame, kept: float) -> NDArray:
     """The shapes in steps, with about the share `kept` of their corners if that leaves them recognisable."""
     shapes = detailed = shapely.transform(units.geometry.to_numpy(), frame.place)
     most = kept * shapely.get_num_coordinates(shapes).sum()
@@ -105,14 +104,12 @@ def _rings(shapes: NDArray) -> list[list[list[int]]]:
     moves[starts] = corners[starts]
     numbers = moves.ravel().tolist()
     listed: list[list[list[int]]] = [[] for _ in shapes]
-    for unit, start, end in zip(
-        unit_of_part[part_of_ring].tolist(), starts.tolist(), ends.tolist(), strict=True
-    ):
+    for unit, start, end in np.column_stack([unit_of_part[part_of_ring], starts, ends]).tolist():
         listed[unit].append(numbers[2 * start : 2 * end - 2])
     return listed
 
 
-def picture(raster: Raster, scale: Scale, frame: Frame, *, overhang: bool) -> str:
+def raster_image(raster: Raster, scale: Scale, frame: MapFrame, *, overhang: bool) -> str:
     """A raster in its classes' colours, as the address of a PNG that fills the frame.
 
     With `overhang` it runs a little past its edge, so that the map can trim it to the units' outlines.
