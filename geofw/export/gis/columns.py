@@ -5,7 +5,8 @@ import json
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import pairwise
+from dataclasses import replace
+from itertools import chain, count, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -29,21 +30,16 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 
-def free_name(wanted: str, taken: Iterable[str]) -> str:
-    """`wanted`, or `wanted_2` and so on. Case is ignored, as a GeoPackage ignores it."""
-    folded = {name.casefold() for name in taken}
-    name, count = wanted, 1
-    while name.casefold() in folded:
-        count += 1
-        name = f"{wanted}_{count}"
-    return name
+def free_column(name: str, taken: Iterable[str]) -> str:
+    """Only case is ignored, as in a GeoPackage, so that `a b` and `a_b` both keep their names."""
+    folded = {other.casefold() for other in taken}
+    names = chain([name], (f"{name}_{number}" for number in count(2)))
+    return next(free for free in names if free.casefold() not in folded)
 
 
 def plain_outcome(outcome: Outcome) -> Outcome:
     """The plan with both of its layers made plain."""
-    return Outcome(
-        outcome.summary, plain_layer(outcome.volunteers), plain_layer(outcome.units), outcome.rasters
-    )
+    return replace(outcome, volunteers=plain_layer(outcome.volunteers), units=plain_layer(outcome.units))
 
 
 def plain_layer(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -55,7 +51,7 @@ def plain_layer(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         if name == layer.geometry.name:
             continue
         if name not in PLAN_COLUMNS or name in columns:
-            name = free_name(_text(name) or "column", [*columns, *reserved])
+            name = free_column(_text(name) or "column", [*columns, *reserved])
         columns[name] = _plain_column(values)
     return gpd.GeoDataFrame(columns, geometry=layer.geometry.values, index=layer.index)
 
@@ -116,7 +112,7 @@ def write_csv(layer: gpd.GeoDataFrame, path: Path) -> None:
     """Write a plain layer's columns and its points' positions, with the mark that tells Excel of UTF-8."""
     names = [name for name in layer.columns if name != "geometry"]
     lacks_positions = holds_points(layer) and not {"longitude", "latitude"} <= set(map(str.casefold, names))
-    added = [free_name(name, names) for name in ("longitude", "latitude") if lacks_positions]
+    added = [free_column(name, names) for name in ("longitude", "latitude") if lacks_positions]
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(inert, names + added))

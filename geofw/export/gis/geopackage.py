@@ -14,7 +14,7 @@ import pyogrio.raw
 import shapely
 from numpy.typing import NDArray
 
-from geofw.export.gis.columns import free_name, holds_points, row_blocks
+from geofw.export.gis.columns import free_column, holds_points, row_blocks
 from geofw.export.gis.geojson import single_where_possible
 
 # Past the first block, GDAL takes several times as long to index a row as to write it.
@@ -23,38 +23,38 @@ MOST_INDEXED_ROWS = 200_000
 
 def write_geopackage(layers: dict[str, gpd.GeoDataFrame], styles: dict[str, str], path: Path) -> None:
     """Write plain layers, each with the QML of the same name as its default style."""
-    if _is_misread(path):
-        with TemporaryDirectory() as elsewhere:
-            _write_layers(layers, styles, Path(elsewhere, path.name))
-            shutil.copyfile(Path(elsewhere, path.name), path)
-    else:
-        _write_layers(layers, styles, path.absolute())
-
-
-def _is_misread(path: Path) -> bool:
-    """pyogrio takes whatever comes before a "!" for an archive."""
-    return "!" in str(path.absolute())
-
-
-def _write_layers(layers: dict[str, gpd.GeoDataFrame], styles: dict[str, str], path: Path) -> None:
-    style_rows = []
     try:
-        with _fixed_date():
-            for name, layer in layers.items():
-                geometry_column = _write_layer(layer, name, path)
-                if name in styles:
-                    style_rows.append(_style_row(name, geometry_column, styles[name]))
-            if style_rows:
-                pyogrio.write_dataframe(pd.DataFrame(style_rows), path, layer="layer_styles", driver="GPKG")
+        with _fixed_date(), _openable(path) as target:
+            rows = [
+                _style_row(name, _write_layer(layer, name, target), styles[name])
+                for name, layer in layers.items()
+            ]
+            pyogrio.write_dataframe(pd.DataFrame(rows), target, layer="layer_styles", driver="GPKG")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OSError(f"{path.name} could not be written: {error}") from error
 
 
+@contextmanager
+def _openable(path: Path) -> Iterator[Path]:
+    """The path, or a stand-in if it holds a "!": pyogrio takes what comes before one for an archive."""
+    if "!" not in str(path.absolute()):
+        yield path.absolute()
+        return
+    with TemporaryDirectory() as elsewhere:
+        stand_in = Path(elsewhere, path.name)
+        if path.exists():
+            yield shutil.copyfile(path, stand_in)
+        else:
+            yield stand_in
+            shutil.copyfile(stand_in, path)
+
+
 def _write_layer(layer: gpd.GeoDataFrame, name: str, path: Path) -> str:
-    geometry_column = free_name("geom", layer.columns)
+    """Returns the name that its geometry got."""
+    geometry_column = free_column("geom", layer.columns)
     points, names = holds_points(layer), [column for column in layer.columns if column != "geometry"]
     options = {
-        "FID": free_name("fid", layer.columns),
+        "FID": free_column("fid", layer.columns),
         "GEOMETRY_NAME": geometry_column,
         "SPATIAL_INDEX": "YES" if len(layer) <= MOST_INDEXED_ROWS else "NO",
     }
@@ -87,20 +87,14 @@ def _field_values(values: pd.Series) -> NDArray:
 
 
 def _style_row(layer: str, geometry_column: str, qml: str) -> dict[str, str | bool]:
-    return {
-        "f_table_catalog": "",
-        "f_table_schema": "",
-        "f_table_name": layer,
-        "f_geometry_column": geometry_column,
+    unused = ("f_table_catalog", "f_table_schema", "styleSLD", "owner", "ui", "update_time")
+    style: dict[str, str | bool] = {
         "styleName": layer,
         "styleQML": qml,
-        "styleSLD": "",
         "useAsDefault": True,
         "description": "geofw",
-        "owner": "",
-        "ui": "",
-        "update_time": "",
     }
+    return {"f_table_name": layer, "f_geometry_column": geometry_column, **style, **dict.fromkeys(unused, "")}
 
 
 @contextmanager
@@ -116,11 +110,8 @@ def _fixed_date() -> Iterator[None]:
 
 def read_layers(path: Path, names: Sequence[str]) -> list[gpd.GeoDataFrame]:
     """Read layers back as they were given."""
-    if not _is_misread(path):
-        return [_read_layer(path.absolute(), name) for name in names]
-    with TemporaryDirectory() as elsewhere:
-        copy = shutil.copyfile(path, Path(elsewhere, path.name))
-        return [_read_layer(copy, name) for name in names]
+    with _openable(path) as source:
+        return [_read_layer(source, name) for name in names]
 
 
 def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:

@@ -24,7 +24,6 @@ def grid_transform(raster: Raster) -> rasterio.Affine:
 
 
 def write_geotiff(raster: Raster, name: str, crs: CRS, path: Path) -> None:
-    """Write one of `BANDS`."""
     height, width = raster.values.shape
     description, unit = BANDS[name]
     # GDAL may only log a full disk, so the file is made in memory and Python writes it.

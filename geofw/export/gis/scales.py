@@ -24,13 +24,9 @@ _ROUND_NUMBERS = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 
 @dataclass(frozen=True)
 class Scale:
-    """Classes parted by `breaks`, each of which starts the class above it.
+    """Classes in the colours of one of `RAMPS`. Each of `breaks` starts the class above it.
 
-    Attributes:
-        ramp: One of `RAMPS`.
-        breaks: In the data's own unit.
-        factor: Multiplies a value for the reader, as 100 does for a percentage.
-        suffix: Follows a value for the reader.
+    Breaks are in the data's own unit. The reader sees them times `factor` and before `suffix`: 100 and "%".
     """
 
     ramp: str
@@ -61,7 +57,6 @@ class Scale:
         ]
 
     def classify(self, values: ArrayLike) -> NDArray[np.intp]:
-        """Each value's class, from 0."""
         return np.searchsorted(self.breaks, values, side="right")
 
 
@@ -108,12 +103,10 @@ def _finite(values: ArrayLike) -> NDArray[np.float64]:
 
 
 def density_scale(volunteers_per_km2: ArrayLike) -> Scale:
-    """For volunteers per km²."""
     return Scale("volunteers", quantile_breaks(volunteers_per_km2))
 
 
 def survival_scale(survival: ArrayLike) -> Scale:
-    """For survival, as a percentage."""
     return Scale("survival", even_breaks(survival), 100, "%")
 
 

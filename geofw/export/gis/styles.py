@@ -18,6 +18,8 @@ _INK = "#14274e"
 _LARGEST_DOT_MM = 4.0
 # The dots of one layer together cover about this much of the screen, so that many do not hide the map.
 _DOT_INK_MM2 = 1500.0
+# Beyond these, the outlines would hide the colours.
+_MOST_OUTLINED, _LEAST_OUTLINED_MM = 5000, 1.2
 
 
 def plan_styles(outcome: Outcome) -> dict[str, str]:
@@ -59,12 +61,8 @@ def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
         labels = [f"{label} {achieved}" for label in scale.labels]
         return _graduated(units, "survival", scale, labels, markers)
     scale = density_scale(units["volunteers_per_km2"])
-    outline = {"outline_color": _rgba("#5b6b7a", 150), "outline_width": "0.1", "outline_width_unit": "MM"}
-    outline["outline_style"] = "solid" if len(units) <= 5000 else "no"
-    fills = [
-        _symbol("fill", "SimpleFill", {"color": _rgba(colour), "style": "solid", **outline})
-        for colour in scale.colours
-    ]
+    outline = _outline("#5b6b7a", 150, is_drawn=len(units) <= _MOST_OUTLINED)
+    fills = [_symbol("fill", colour, 255, style="solid", **outline) for colour in scale.colours]
     labels = [f"{label} volunteers per km²" for label in scale.labels]
     return _graduated(units, "volunteers_per_km2", scale, labels, fills)
 
@@ -107,22 +105,25 @@ def _upper_limits(scale: Scale) -> list[float]:
 
 
 def _marker(colour: str, size_mm: float, *, outline: str = "#ffffff") -> Element:
-    options = {"name": "circle", "color": _rgba(colour, 220), "size": f"{size_mm:.2f}", "size_unit": "MM"}
-    options |= {"outline_color": _rgba(outline, 200), "outline_width": "0.1", "outline_width_unit": "MM"}
-    options["outline_style"] = "solid" if size_mm >= 1.2 else "no"
-    return _symbol("marker", "SimpleMarker", options)
+    edge = _outline(outline, 200, is_drawn=size_mm >= _LEAST_OUTLINED_MM)
+    return _symbol("marker", colour, 220, name="circle", size=f"{size_mm:.2f}", size_unit="MM", **edge)
 
 
-def _symbol(kind: str, layer_class: str, options: dict[str, str]) -> Element:
+def _outline(colour: str, alpha: int, *, is_drawn: bool) -> dict[str, str]:
+    line = {"outline_color": _rgba(colour, alpha), "outline_width": "0.1", "outline_width_unit": "MM"}
+    return line | {"outline_style": "solid" if is_drawn else "no"}
+
+
+def _symbol(kind: str, colour: str, alpha: int, **options: str) -> Element:
     symbol = Element("symbol", type=kind, alpha="1", clip_to_extent="1")
-    layer = SubElement(symbol, "layer", {"class": layer_class, "enabled": "1"})
+    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
     listed = SubElement(layer, "Option", type="Map")
-    for name, value in options.items():
+    for name, value in {"color": _rgba(colour, alpha), **options}.items():
         SubElement(listed, "Option", name=name, value=value, type="QString")
     return symbol
 
 
-def _rgba(colour: str, alpha: int = 255) -> str:
+def _rgba(colour: str, alpha: int) -> str:
     return ",".join(map(str, (*bytes.fromhex(colour[1:]), alpha)))
 
 

@@ -6,18 +6,29 @@ other plans than those beside it.
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from geofw.errors import InputError
 from geofw.export.report.overview import OVERVIEW_FILES, write_overview
-from geofw.export.store.atomic import current_path, locked, replacing
-from geofw.export.store.destination import PLAN_FILES, SUMMARY, check_destination
-from geofw.export.store.plan_folder import load_outcome, save_outcome
+from geofw.export.store.atomic import current_path
+from geofw.export.store.destination import (
+    PLAN,
+    SUMMARY,
+    FileSet,
+    check_destination,
+    explaining_failure,
+    present_files,
+    saved_summary,
+    saving,
+)
+from geofw.export.store.plan_folder import load_outcome, save_outcome, write_summary
 from geofw.export.text.sentences import Summary
 from geofw.planning.outcome import Outcome
 
+_OVERVIEWS = {
+    kind: FileSet(kind, what, OVERVIEW_FILES[kind])
+    for kind, what in {"sweep": "a sweep", "groups": "a set of groups"}.items()
+}
 _CURE = (
     "Replace what has changed with --overwrite (in Python, overwrite=True), which still keeps plans whose "
     "inputs are the same, or choose another folder."
@@ -29,41 +40,25 @@ class BatchFolder:
 
     def __init__(self, root: str | os.PathLike[str], overwrite: bool) -> None:
         self.root, self._overwrite = Path(root), overwrite
-        self._overviews: dict[Path, str] = {}
+        self._overviews: dict[Path, FileSet] = {}
 
     def reserve_overview(self, name: str, kind: str, fingerprint: str) -> None:
         """Raise `InputError` unless this overview can be saved with nothing of the user's lost."""
-        folder = self.root / name
-        with _explaining(folder):
-            paths = {file: current_path(folder, file) for file in OVERVIEW_FILES[kind]}
-            present = [file for file, path in paths.items() if os.path.lexists(path)]
-            text = b"".join(
-                paths[file].read_bytes() for file in (SUMMARY, "report.html") if paths[file].is_file()
-            )
-            marks = (
-                f'"kind": "{kind}",\n  "geofw_version"',
-                f'<meta name="generator" content="geofw {kind}">',
-            )
-            is_ours = any(mark.encode() in text for mark in marks)
-            what = "a sweep" if kind == "sweep" else "a set of groups"
-            if foreign := [file for file in present if not is_ours or paths[file].is_dir()]:
-                raise InputError(
-                    f"{folder} holds {', '.join(foreign)}, which geofw did not write for {what} and will not "
-                    "replace, even with --overwrite. Choose another folder with --out."
-                )
-        if present and not self._overwrite and fingerprint.encode() not in text:
-            raise InputError(f"{folder} already holds {what} with other inputs. {_CURE}")
-        self._overviews[folder] = kind
+        folder, files = self.root / name, _OVERVIEWS[kind]
+        check_destination(folder, True, files)
+        is_same = saved_summary(folder).get("fingerprint") == fingerprint
+        if present_files(folder, files) and not (self._overwrite or is_same):
+            raise InputError(f"{folder} already holds {files.what} with other inputs. {_CURE}")
+        self._overviews[folder] = files
 
     def finished_plan(self, name: str, fingerprint: str) -> Summary | None:
         """The summary of this very plan, if it is there and whole. If not, check that it can be saved."""
         folder = self.root / name
         check_destination(folder, overwrite=True)
-        present = [current_path(folder, file).exists() for file in PLAN_FILES]
-        if not any(present):
+        if not (present := present_files(folder, PLAN)):
             return None
         try:
-            summary = load_outcome(folder).summary if all(present) else None
+            summary = load_outcome(folder).summary if len(present) == len(PLAN.names) else None
         except InputError:
             summary = None
         if summary and summary.get("fingerprint") == fingerprint:
@@ -81,30 +76,15 @@ class BatchFolder:
         save_outcome(outcome, folder, overwrite=self._overwrite)
 
     def put_overview(self, name: str, summary: Summary) -> None:
-        folder, files = self.root / name, OVERVIEW_FILES[summary["kind"]]
-        text = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
-        with _explaining(folder):
-            is_whole = all((folder / file).is_file() for file in files)
-            if is_whole and not self._overwrite and (folder / SUMMARY).read_bytes() == text:
-                return
-            folder.mkdir(parents=True, exist_ok=True)
-            with locked(folder, writing=True), replacing(folder, files) as draft:
+        folder, files = self.root / name, _OVERVIEWS[summary["kind"]]
+        is_whole = all((folder / file).is_file() for file in files.names)
+        if self._overwrite or not is_whole or saved_summary(folder) != json.loads(json.dumps(summary)):
+            with saving(folder, True, files) as draft:
                 write_overview(summary, draft)
-                (draft / SUMMARY).write_bytes(text)
+                write_summary(summary, draft)
 
     def _withdraw_overview(self, folder: Path) -> None:
-        if kind := self._overviews.pop(folder, None):
-            with _explaining(folder):
-                for file in OVERVIEW_FILES[kind]:
+        if files := self._overviews.pop(folder, None):
+            with explaining_failure(folder):
+                for file in files.names:
                     current_path(folder, file).unlink(missing_ok=True)
-
-
-@contextmanager
-def _explaining(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"Nothing can be written in {folder}: {error.strerror or error}. Close its files in other "
-            "programs, check that the disk has room, or choose another folder. Saved plans are kept."
-        ) from error

@@ -4,24 +4,26 @@ They cover the numbers in plan.gpkg and the rasters, not their bytes, since QGIS
 """
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from geofw.export.gis.columns import PLAN_COLUMNS
 from geofw.planning.outcome import Outcome
 
+# Fixed for format 1: with another column here, the plans that users have saved would look damaged.
+_FORMAT_1_COLUMNS = ("incident_share", "volunteers", "volunteers_per_km2", "survival", "gain")
 
-def content_checksums(outcome: Outcome) -> dict[str, str]:
-    """The checksums of plan.gpkg and of each raster, by file name."""
-    checksums = {"plan.gpkg": _digest(_layer_bytes(outcome))}
+
+def checksums(outcome: Outcome, of_text: Callable[[str], str]) -> dict[str, str]:
+    """Each checksum by its file's name. `of_text` gives the `text_checksum` of the file with a name."""
+    found = {"plan.gpkg": _digest(_layer_bytes(outcome))}
     for name, raster in sorted(outcome.rasters.items()):
         grid = (*raster.values.shape, raster.west, raster.north, raster.cell_m)
-        checksums[f"{name}.tif"] = _digest([_bytes(grid), _bytes(raster.values, "<f4")])
-    return checksums
+        found[f"{name}.tif"] = _digest([_bytes(grid), _bytes(raster.values, "<f4")])
+    return found | {name: of_text(name) for name in ("volunteers.geojson", "units.geojson")}
 
 
 def text_checksum(path: Path) -> str:
@@ -33,7 +35,7 @@ def text_checksum(path: Path) -> str:
 def _layer_bytes(outcome: Outcome) -> Iterator[bytes]:
     for layer in (outcome.volunteers, outcome.units):
         yield _bytes(shapely.get_coordinates(layer.geometry.values))
-        for name in PLAN_COLUMNS:
+        for name in _FORMAT_1_COLUMNS:
             if name in layer.columns:
                 yield _bytes(layer[name].to_numpy(np.float64, na_value=np.nan))
 

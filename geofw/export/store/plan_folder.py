@@ -1,13 +1,11 @@
 """Save a plan to a folder, and load it back."""
 
-import errno
 import json
 import os
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from geofw.errors import InputError
 from geofw.export.gis.columns import plain_outcome, write_csv
@@ -15,22 +13,10 @@ from geofw.export.gis.geojson import write_geojson
 from geofw.export.gis.geopackage import read_layers, write_geopackage
 from geofw.export.gis.geotiff import read_geotiff, write_geotiff
 from geofw.export.gis.styles import plan_styles
-from geofw.export.store.atomic import current_path, locked, replacing
-from geofw.export.store.checksums import content_checksums, text_checksum
-from geofw.export.store.destination import (
-    LAYERS,
-    PLAN_FILES,
-    RASTERS,
-    SUMMARY,
-    check_destination,
-    check_replaceable,
-)
-from geofw.planning.outcome import Outcome
-
-__all__ = ["check_destination", "load_outcome", "save_outcome"]
-
-FORMAT_VERSION = 1
-Content = TypeVar("Content")
+from geofw.export.store.atomic import current_path, locked
+from geofw.export.store.checksums import checksums, text_checksum
+from geofw.export.store.destination import LAYERS, RASTERS, SUMMARY, saving
+from geofw.planning.outcome import FORMAT_VERSION, Outcome
 
 _NUMBERS = ("volunteers", "survival", "survival_without", "death_probability")
 _OBJECTS = ("baselines", "settings", "seconds", "checksums")
@@ -41,23 +27,16 @@ def save_outcome(
 ) -> dict[str, Any]:
     """Write every file of a plan, or none. Returns the content of summary.json."""
     started = time.perf_counter()
-    folder = Path(folder)
-    check_destination(folder, overwrite)
     outcome = plain_outcome(outcome)
-    is_new = not folder.exists()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder, writing=True):
-            check_replaceable(folder, overwrite)  # Another save may have finished while this one waited.
-            with replacing(folder, PLAN_FILES) as draft:
-                _write_files(outcome, draft)
-                return _write_summary(outcome, draft, time.perf_counter() - started)
-    except OSError as error:
-        raise InputError(_failure_message(folder, error)) from error
-    finally:
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()  # Goes only if the save left nothing.
+    with saving(Path(folder), overwrite) as draft:
+        _write_files(outcome, draft)
+        summary = outcome.summary | {
+            "checksums": checksums(outcome, lambda name: text_checksum(draft / name))
+        }
+        total_s = summary["seconds"]["total"] + time.perf_counter() - started
+        summary["seconds"] = summary["seconds"] | {"total": total_s}
+        write_summary(summary, draft)
+    return summary
 
 
 def _write_files(outcome: Outcome, draft: Path) -> None:
@@ -76,24 +55,8 @@ def _write_files(outcome: Outcome, draft: Path) -> None:
         write_geotiff(outcome.rasters[name], name, outcome.units.crs, draft / f"{name}.tif")
 
 
-def _write_summary(outcome: Outcome, draft: Path, saving_s: float) -> dict[str, Any]:
-    seconds = outcome.summary["seconds"]
-    summary = {"format_version": FORMAT_VERSION} | outcome.summary
-    summary["seconds"] = seconds | {"total": seconds["total"] + saving_s}
-    summary["checksums"] = content_checksums(outcome) | {
-        f"{name}.geojson": text_checksum(draft / f"{name}.geojson") for name in LAYERS
-    }
-    text = json.dumps(summary, indent=2, allow_nan=False)
-    (draft / SUMMARY).write_text(text + "\n", encoding="utf-8", newline="\n")
-    return summary
-
-
-def _failure_message(folder: Path, error: OSError) -> str:
-    if error.errno in (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY) and error.filename:
-        cause = f"{Path(error.filename).name} is open in another program, or is protected. Close it"
-    else:
-        cause = f"{error.strerror or error}. Check that the disk has room"
-    return f"The plan could not be saved in {folder}: {cause}, or choose another folder."
+def write_summary(summary: dict[str, Any], folder: Path) -> None:
+    (folder / SUMMARY).write_bytes(json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n")
 
 
 def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
@@ -119,9 +82,7 @@ def _read_plan(folder: Path) -> Outcome:
     volunteers, units = _read(folder, "plan.gpkg", lambda path: read_layers(path, LAYERS))
     rasters = {name: _read(folder, f"{name}.tif", read_geotiff) for name in RASTERS}
     outcome = Outcome(summary, volunteers, units, rasters)
-    found = content_checksums(outcome) | {
-        f"{name}.geojson": _read(folder, f"{name}.geojson", text_checksum) for name in LAYERS
-    }
+    found = checksums(outcome, lambda name: _read(folder, name, text_checksum))
     for name, checksum in found.items():
         if saved.get(name) != checksum:
             raise _damaged(folder, f"{name} was changed after saving, or belongs to another plan")
@@ -147,7 +108,7 @@ def _check_summary(summary: Any, folder: Path) -> None:
         raise _damaged(folder, f"{SUMMARY} lacks {', '.join(lacking)}")
 
 
-def _read(folder: Path, name: str, reader: Callable[[Path], Content]) -> Content:
+def _read(folder: Path, name: str, reader: Callable[[Path], Any]) -> Any:
     path = current_path(folder, name)
     if not path.is_file():
         raise _damaged(folder, f"{name} is missing")

@@ -15,7 +15,7 @@ import pytest
 
 from geofw.errors import InputError
 from geofw.export.store.atomic import current_path, replacing
-from geofw.export.store.destination import PLAN_FILES
+from geofw.export.store.destination import PLAN
 from geofw.export.store.plan_folder import load_outcome, save_outcome
 
 pytestmark = [
@@ -82,7 +82,7 @@ def test_a_save_killed_at_random_moments_leaves_a_whole_plan(plan, make_outcome)
         before, current = current, whole_plan(plan)
         assert current in (before, volunteers)
     save_outcome(make_outcome(40), plan, overwrite=True)
-    assert sorted(contents(plan)) == sorted(PLAN_FILES)
+    assert sorted(contents(plan)) == sorted(PLAN.names)
 
 
 def write_set(folder, text, die_at=None):
@@ -176,7 +176,7 @@ def test_ctrl_c_leaves_a_tidy_folder(plan, make_outcome, monkeypatch, moves_befo
     with pytest.raises(KeyboardInterrupt):
         save_outcome(make_outcome(80), plan, overwrite=True)
     assert whole_plan(plan) == survivor
-    assert sorted(contents(plan)) == sorted(PLAN_FILES)
+    assert sorted(contents(plan)) == sorted(PLAN.names)
 
 
 def test_saves_and_loads_at_the_same_time_never_mix(plan, make_outcome):

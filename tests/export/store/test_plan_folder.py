@@ -9,7 +9,8 @@ import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from geofw.errors import InputError
-from geofw.export.store.plan_folder import check_destination, load_outcome, save_outcome
+from geofw.export.store.destination import check_destination
+from geofw.export.store.plan_folder import load_outcome, save_outcome
 
 LOADED_FILES = [
     "summary.json",
