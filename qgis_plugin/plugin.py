@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
 from . import shipped
-from .algorithms import Provider
+from .toolbox import algorithms
 
 _MENU = "&geofw"
 
@@ -17,13 +17,13 @@ _MENU = "&geofw"
 class Plugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
-        self._provider: Provider | None = None
+        self._provider: algorithms.Provider | None = None
         self.action: Any = None
         self.panel: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
-            self._provider = Provider()
+            self._provider = algorithms.Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
@@ -40,7 +40,7 @@ class Plugin:
     def open_panel(self) -> None:
         """The panel is made on first use, so that it costs QGIS's start nothing."""
         if self.panel is None:
-            from .panel import Panel
+            from .panel.dock import Panel
 
             self.panel = Panel(self._iface)
             self._iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)

@@ -1,11 +1,13 @@
 """Real QGIS, with the plugin in a scratch profile and the network off."""
 
+import importlib
 import json
 import os
 import signal
 import subprocess
 import sys
 import zipfile
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +28,20 @@ plugin_installer\checkOnStart=false
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 """
+
+
+@contextmanager
+def unpacked_plugin(folder):
+    """Gives a function that imports a module of the plugin, as its zip has it, into this Python."""
+    with zipfile.ZipFile(geofw.build_qgis_plugin(folder / "geofw.zip")) as archive:
+        archive.extractall(folder)
+    sys.path.insert(0, str(folder))
+    try:
+        yield lambda name: importlib.import_module(f"geofw_qgis.{name}")
+    finally:
+        sys.path.remove(str(folder))
+        for name in [name for name in sys.modules if name.startswith("geofw_qgis")]:
+            del sys.modules[name]
 
 
 @dataclass(frozen=True)

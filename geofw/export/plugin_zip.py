@@ -10,6 +10,7 @@ from pathlib import Path
 
 from geofw import __version__
 from geofw.errors import InputError
+from geofw.options import as_json
 from geofw.resources import shipped_folder
 
 # Not `geofw`: QGIS imports the folder by its name, which would hide the real package.
@@ -38,6 +39,9 @@ packages = ["geofw"]
 
 def build_qgis_plugin(out: str | os.PathLike[str] = "geofw.zip", *, overwrite: bool = False) -> Path:
     """Write the plugin for QGIS's *Install from ZIP*, and return its path.
+
+    >>> geofw.build_qgis_plugin("geofw.zip").is_file()
+    True
 
     Raises:
         InputError: If `out` is not a zip's name, is taken, or cannot be written.
@@ -78,6 +82,7 @@ def _contents() -> dict[str, bytes]:
     if "metadata.txt" not in plugin:
         raise InputError("This geofw was installed by the QGIS plugin, and holds no copy of the plugin.")
     plugin["metadata.txt"] += f"version={__version__}\n".encode()
+    plugin["options.json"] = json.dumps(as_json(), indent=1).encode()
     # QGIS takes the first metadata.txt in a zip for the plugin's, so the carried geofw must hold none.
     package = {name: data for name, data in _files(_PACKAGE).items() if not name.startswith("qgis_plugin/")}
     package |= {f"sample_data/{name}": data for name, data in _files(shipped_folder("sample_data")).items()}

@@ -6,26 +6,43 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
+from qgis_rig import unpacked_plugin
 
-from geofw.cli.app import geofw as commands
-from qgis_plugin import child, request
-from qgis_plugin.errors import Cancelled, Failure
-from qgis_plugin.settings import QUESTIONS, SETTINGS, settings_for
-
-
-@pytest.mark.parametrize("question", QUESTIONS)
-def test_settings_are_the_commands_options_with_its_defaults(question):
-    """A default is not passed on, so the panel must show the one that the command will use."""
-    options = {parameter.opts[0]: parameter for parameter in commands.commands[question].params}
-    for setting in settings_for(question):
-        if setting.name not in ("UNITS", "VOLUNTEERS", "WITHIN", "CURVE_TABLE"):
-            default = options[setting.option].default
-            expected = f"{setting.default:g}" if type(setting.default) in (int, float) else setting.default
-            assert (default if isinstance(default, str) else None) == (expected or None), setting.name
+from geofw import options
+from geofw.options.option import Option
+from qgis_plugin.command import child
+from qgis_plugin.errors import Cancelled
 
 
-def test_a_command_line_holds_only_what_was_set():
-    values = {name: setting.default for name, setting in SETTINGS.items()}
+@pytest.fixture
+def plugin(tmp_path):
+    with unpacked_plugin(tmp_path) as module:
+        yield module
+
+
+def test_a_newly_declared_option_gets_its_setting(tmp_path, monkeypatch):
+    new = Option("--stairs-delay MIN", "number", "Lost on stairs.", 0.5, unit="min", least=0, most=9,
+                 section="Buildings", commands=("solve", "evaluate"))  # fmt: skip
+    monkeypatch.setattr(options, "OPTIONS", (*options.OPTIONS, new))
+    with unpacked_plugin(tmp_path) as plugin:
+        (setting,) = plugin("question.settings").GROUPS["Buildings"]
+        line = plugin("question.request").arguments("evaluate", {"STAIRS_DELAY": 2.0})
+    assert (setting.name, setting.label, setting.tip) == ("STAIRS_DELAY", "Stairs delay", "Lost on stairs.")
+    assert (setting.default, setting.unit, setting.least, setting.most) == (0.5, "min", 0, 9)
+    assert setting.questions == ("solve", "evaluate")
+    assert line == ["evaluate", "--stairs-delay=2"]
+
+
+def test_choices_are_the_declared_ones(plugin):
+    for setting in plugin("question.settings").SETTINGS.values():
+        if setting.kind == "choice":
+            declared = options.declared(setting.option, setting.questions[0])
+            assert setting.default in setting.choices
+            assert set(declared.choices) in (set(), set(setting.choices))
+
+
+def test_a_command_line_holds_only_what_was_set(plugin):
+    values = {name: setting.default for name, setting in plugin("question.settings").SETTINGS.items()}
     values |= {
         "UNITS": "a b.gpkg",
         "RATE": "--help",
@@ -34,7 +51,7 @@ def test_a_command_line_holds_only_what_was_set():
         "SEED": 1e9,
         "TARGET": 0.1,
     }
-    assert request.arguments("solve", values) == [
+    assert plugin("question.request").arguments("solve", values) == [
         *("solve", "a b.gpkg", "--rate=--help", "--volunteers=500"),
         *("--curve=within:6", "--by-unit", "--seed=1000000000"),
     ]
@@ -48,12 +65,13 @@ def test_a_command_line_holds_only_what_was_set():
         ({"AMBULANCE_TIME_FIELD": "90"}, "Rename it"),
     ],
 )
-def test_what_the_command_would_misread_is_refused(values, cure):
-    with pytest.raises(Failure, match=cure):
-        request.check("solve", {"UNITS": "layer", "VOLUNTEERS": 5, **values})
+def test_what_the_command_would_misread_is_refused(plugin, values, cure):
+    with pytest.raises(plugin("errors").Failure, match=cure):
+        plugin("question.request").check("solve", {"UNITS": "layer", "VOLUNTEERS": 5, **values})
 
 
-def test_options_in_a_message_are_located_in_the_panel():
+def test_options_in_a_message_are_located_in_the_panel(plugin):
+    request = plugin("question.request")
     told = request.with_key("Give --missing zero or --crs, not --unknown.", "solve")
     assert told.startswith(
         "Give --missing zero or --crs, not --unknown. (In QGIS, --missing is “Empty values”"

@@ -49,12 +49,13 @@ def test_the_zip_carries_geofw_and_the_sample(files):
     assert sorted(carried.pop("dependencies")) == sorted(own["dependencies"])
     assert carried == {key: own[key] for key in carried}
     assert files["carried/geofw/sample_data/boston.geojson"] == geofw.sample_path().read_bytes()
-    assert {"carried/geofw/core/problem.py", "carried/geofw/export/assets/report.html"} <= set(files)
+    assert {"carried/geofw/errors.py", "carried/geofw/py.typed"} <= set(files)
+    assert any(name.endswith("/leaflet.js") for name in files)
 
 
 def test_the_plugin_is_python_3_9_and_imports_only_qgis(files):
-    sources = {name: text for name, text in files.items() if name.endswith(".py") and "/" not in name}
-    assert "panel.py" in sources
+    sources = {name: text for name, text in files.items() if name.endswith(".py") and "carried/" not in name}
+    assert "panel/dock.py" in sources
     for name, source in sources.items():
         imported = set()
         for node in ast.walk(ast.parse(source, name, feature_version=(3, 9))):

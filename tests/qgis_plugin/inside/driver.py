@@ -113,12 +113,12 @@ def press_run():
 
 
 def run():
-    """Press Run, and return the result."""
-    before = panel().result
+    """Press Run, and return the answer."""
+    before = panel().answer
     press_run()
     finish()
-    assert panel().result is not before, panel().view.status.text()
-    return panel().result
+    assert panel().answer is not before, panel().view.status.text()
+    return panel().answer
 
 
 def messages():

@@ -109,7 +109,7 @@ def delimited(path):
 
 
 def copies_of_each_kind(folder: Path):
-    snapshot = importlib.import_module(f"{PLUGIN}.snapshot")
+    snapshot = importlib.import_module(f"{PLUGIN}.question.snapshot")
     folder.mkdir()
     kinds = {kind.__name__: kind() for kind in (joined, virtual, filtered, edited, odd_fields, curved)}
     kinds |= {name: delimited(folder / "arrêts.txt") for name in ("crs_of_layer", "crs_of_project")}

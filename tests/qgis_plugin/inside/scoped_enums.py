@@ -20,5 +20,6 @@ def in_source(source):
 
 def unscoped_enums(folder):
     planted = "from qgis.PyQt.QtCore import Qt\nQt.PlainText, Qt.TextFormat.PlainText"
-    found = [name for path in folder.glob("*.py") for name in in_source(path.read_text(encoding="utf-8"))]
+    paths = [path for path in folder.rglob("*.py") if "carried" not in path.relative_to(folder).parts]
+    found = [name for path in paths for name in in_source(path.read_text(encoding="utf-8"))]
     return {"plugin": found, "planted": list(in_source(planted))}

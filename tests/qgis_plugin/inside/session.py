@@ -273,7 +273,7 @@ def released_model():
 
 
 def processing_surface():
-    return sorted(surface(sys.modules[f"{driver.PLUGIN}.settings"].SETTINGS))
+    return sorted(surface(sys.modules[f"{driver.PLUGIN}.question.settings"].SETTINGS))
 
 
 def enums():

@@ -13,7 +13,7 @@ def surface(settings):
             stated = f" = {default:g}" if isinstance(default, (int, float)) else ""
             yield f"{start}: {need} {_kind(parameter)}{stated}"
             if parameter.type() == "enum":
-                values = {label: value for value, label in settings[parameter.name()].choices}
+                values = {label: value for value, label in settings[parameter.name()].choices.items()}
                 yield from (f"{start} {at}: {values[label]}" for at, label in enumerate(parameter.options()))
         for output in algorithm.outputDefinitions():
             yield f"{algorithm.id()} -> {output.name()}: {output.type()}"

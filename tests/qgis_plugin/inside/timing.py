@@ -23,7 +23,7 @@ def runs():
     driver.choose(UNITS=units, RATE=given["rate"], VOLUNTEERS=given["volunteers"])
     command = [home() / "bin" / "geofw", "solve", given["units"], "--rate", given["rate"], "--quiet"]
     command += ["--volunteers", str(given["volunteers"]), "--out", home() / "own", "--overwrite"]
-    runner, inside = sys.modules[f"{driver.PLUGIN}.runner"], []
+    runner, inside = sys.modules[f"{driver.PLUGIN}.command.runner"], []
     call = runner.call
 
     def timed_call(*arguments):

@@ -10,12 +10,13 @@ from qgis.gui import QgsDoubleSpinBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
-from .settings import Setting
+from ..question.settings import Setting
 
 _POLYGONS = QgsMapLayerProxyModel.Filter.PolygonLayer
 _FILTERS = {
     "polygons": _POLYGONS,
     "shapes": _POLYGONS | QgsMapLayerProxyModel.Filter.PointLayer,
+    "lines": QgsMapLayerProxyModel.Filter.LineLayer,
     "rows": QgsMapLayerProxyModel.Filter.PointLayer | QgsMapLayerProxyModel.Filter.NoGeometry,
 }
 
@@ -49,7 +50,7 @@ class LayerControl(QgsMapLayerComboBox):
 class ChoiceControl(QComboBox):
     def __init__(self, setting: Setting, changed: Callable[..., None]) -> None:
         super().__init__()
-        for value, label in setting.choices or [(None, setting.unset)]:
+        for value, label in setting.choices.items() or [(None, setting.unset)]:
             self.addItem(label, value)
         self.currentIndexChanged.connect(changed)
 
@@ -77,20 +78,21 @@ class FieldControl(ChoiceControl):
 
 
 class NumberControl(QgsDoubleSpinBox):
-    """Shows a share as a percentage. Where it may be unset, its least value stands for that."""
+    """Shows a share as a percentage. Where it may be unset, a value under the least stands for that."""
 
     def __init__(self, setting: Setting, changed: Callable[..., None]) -> None:
         super().__init__()
         self._scale, self._default = (100 if setting.kind == "share" else 1), setting.default
-        least, most, step = (limit * self._scale for limit in setting.limits)
-        self.setDecimals(0 if setting.kind == "whole" or step >= 10 else 2)
-        self.setRange(least, most)
-        self.setSingleStep(step)
+        least = setting.least or 0
+        if setting.default is None:
+            least = -setting.step if setting.least == 0 else 0
+            self.setSpecialValueText(setting.unset)
+        self.setDecimals(0 if setting.kind == "whole" else 2)
+        self.setRange(least * self._scale, setting.most * self._scale)
+        self.setSingleStep(setting.step * self._scale)
         unit = "%" if setting.kind == "share" else setting.unit
         self.setSuffix(f" {unit}" if unit else "")
-        if setting.default is None:
-            self.setSpecialValueText(setting.unset)
-        self.setClearValue(least if setting.default is None else float(setting.default) * self._scale)
+        self.setClearValue(float(least if setting.default is None else setting.default) * self._scale)
         self.put(setting.default)
         self.valueChanged.connect(changed)
 
@@ -122,7 +124,7 @@ class FlagControl(QCheckBox):
 class TextControl(QLineEdit):
     def __init__(self, setting: Setting, changed: Callable[..., None]) -> None:
         super().__init__()
-        self.setPlaceholderText(f"for example {setting.unset}")
+        self.setPlaceholderText(setting.unset)
         self.textChanged.connect(changed)
 
     def get(self) -> str | None:

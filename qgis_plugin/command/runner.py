@@ -12,16 +12,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import child, engine, snapshot
-from .errors import Failure
-from .request import Request, arguments, check, given, with_key
+from ..errors import Failure
+from ..question import snapshot
+from ..question.request import Request, arguments, check, given, with_key
+from ..watcher import Watcher
+from . import child, engine
 
 _BAD_INPUT = 2
 _SUMMARY = "summary.json"
 
 
 @dataclass(frozen=True)
-class Result:
+class Answer:
     """A saved plan or sweep, with its summary.json and the command's answer in sentences."""
 
     folder: Path
@@ -45,7 +47,7 @@ class Result:
         return (meeting or self.plans or [None])[-1]  # type: ignore[list-item]
 
 
-def run(request: Request, watcher: child.Watcher) -> Result:
+def run(request: Request, watcher: Watcher) -> Answer:
     """Raises `Failure` or `Cancelled`, and then leaves no file behind."""
     check(request.question, request.values)
     watcher.advance(0, "Copying the layers")
@@ -67,10 +69,10 @@ def run(request: Request, watcher: child.Watcher) -> Result:
             "Choose another folder to save in, and check that the disk has room."
         ) from error
     warnings += [with_key(warning, request.question) for warning in summary["warnings"]]
-    return Result(folder, summary, sentences, list(dict.fromkeys(warnings)))
+    return Answer(folder, summary, sentences, list(dict.fromkeys(warnings)))
 
 
-def call(command: Path, line: Sequence[str], watcher: child.Watcher) -> list[str]:
+def call(command: Path, line: Sequence[str], watcher: Watcher) -> list[str]:
     """Run geofw, pass on its progress, and return the sentences of its answer."""
     sentences, errors = [], []
 
@@ -99,10 +101,9 @@ def call(command: Path, line: Sequence[str], watcher: child.Watcher) -> list[str
             "or the installation is damaged. The Log Messages panel has what it printed.",
             details,
         )
-    cause, _, rest = errors[-1].partition("\n")
     if code == _BAD_INPUT:
-        cure = [text for text in rest.splitlines() if not text.endswith("--help`.")]
-        raise Failure(with_key(" ".join([cause, *cure]), line[0]), details)
+        raise Failure(with_key(errors[-1].replace("\n", " "), line[0]), details)
+    cause, _, rest = errors[-1].partition("\n")
     raise Failure(f"{cause} The Log Messages panel has the details." if rest else cause, details)
 
 

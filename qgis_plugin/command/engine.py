@@ -10,8 +10,10 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSettings
 
-from . import child, shipped
-from .errors import Failure, NotSetUp
+from .. import shipped
+from ..errors import Failure, NotSetUp
+from ..watcher import Watcher
+from . import child
 
 _CHOSEN = "geofw/command"
 _HOW_TO_SET_UP = "Open the geofw panel in QGIS and press “Set up geofw”"
@@ -46,23 +48,22 @@ def choose(command: Path | None) -> None:
     QgsSettings().setValue(_CHOSEN, str(command or ""))
 
 
-def find(watcher: child.Watcher) -> Path:
+def find(watcher: Watcher) -> Path:
     """The first geofw of the plugin's version, or `NotSetUp` with what was found instead."""
     named = [Path(text) for text in (os.environ.get("GEOFW_COMMAND"), QgsSettings().value(_CHOSEN)) if text]
     usual = [program_in(private_environment(), "geofw"), on_path("geofw")]
     faults = []
     for command in dict.fromkeys([*named, *(path for path in usual if path and path.exists())]):
         try:
-            check(command, watcher)
-            return command.absolute()
+            return checked(command, watcher)
         except Failure as fault:
             faults.append(str(fault))
     cause = " ".join(faults) or "The geofw program, which does the computing, is not installed yet."
     raise NotSetUp(f"{cause} {_HOW_TO_SET_UP}.", details=cause)
 
 
-def check(command: Path, watcher: child.Watcher) -> None:
-    """Raise `Failure` unless `command` is geofw, in the plugin's version."""
+def checked(command: Path, watcher: Watcher) -> Path:
+    """The full path of `command`. Raises `Failure` unless it is geofw, in the plugin's version."""
     if not command.is_file():
         raise Failure(f"There is no geofw at {command}.")
     key = (command, command.stat().st_mtime)
@@ -74,3 +75,4 @@ def check(command: Path, watcher: child.Watcher) -> None:
         _versions[key] = stated[1]
     if _versions[key] != shipped.version():
         raise Failure(f"{command} is geofw {_versions[key]}, and this plugin needs {shipped.version()}.")
+    return command.absolute()

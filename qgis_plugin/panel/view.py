@@ -7,7 +7,6 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QGroupBox,
-    QHBoxLayout,
     QLabel,
     QProgressBar,
     QPushButton,
@@ -31,14 +30,14 @@ class View(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.form = Form()
-        self.run_button = _button("Run", "Answer the question, and add the plan to the map.")
+        self.run_button = QPushButton("Run", toolTip="Answer the question, and add the plan to the map.")
         self.run_button.setStyleSheet("font-weight: bold")
-        self.cancel_button = _button("Cancel", "Stop, and keep nothing of this run.")
-        self.sample_button = _button("Load sample", "Add Boston, with modelled arrests, and choose it.")
-        self.set_up_button = _button("Set up geofw", "Install the geofw that this plugin carries.")
-        self.choose_button = _button("I have it…", "Choose a geofw program that is installed already.")
-        self.report_button = _button("Open report", "The whole answer, as one page to pass on.")
-        self.folder_button = _button("Open folder", "The saved layers, tables and report.")
+        self.cancel_button = QPushButton("Cancel", toolTip="Stop, and keep nothing of this run.")
+        self.sample_button = QPushButton("Load sample", toolTip="Add the sample city, and choose it.")
+        self.set_up_button = QPushButton("Set up geofw", toolTip="Install the geofw in this plugin.")
+        self.choose_button = QPushButton("I have it…", toolTip="Choose a geofw that is installed already.")
+        self.report_button = QPushButton("Open report", toolTip="The whole answer, as one page to pass on.")
+        self.folder_button = QPushButton("Open folder", toolTip="The saved layers, tables and report.")
         self.answer = QTextBrowser(openLinks=False, frameShape=QFrame.Shape.NoFrame)
         self.answer.document().setDocumentMargin(8)
         self.progress = QProgressBar()
@@ -55,9 +54,7 @@ class View(QWidget):
         self.pages.addTab(scrolling, "Question")
         self.pages.addTab(answer_page, "Answer")
         self._working = QWidget()
-        _stack(self._working, self.stage, _row(self.progress, self.cancel_button)).setContentsMargins(
-            0, 0, 0, 0
-        )
+        _stack(self._working, self.stage, _row(self.progress, self.cancel_button), margin=0)
         self._asking = _row(self.sample_button, self.run_button)
         layout = _stack(self, self.set_up_box, self.pages, self.status, self._working, self._asking)
         layout.setStretchFactor(self.pages, 1)
@@ -97,10 +94,6 @@ class View(QWidget):
         self.pages.setCurrentIndex(0 if html is None else 1)
 
 
-def _button(text: str, tip: str) -> QPushButton:
-    return QPushButton(text, toolTip=tip)
-
-
 def _text() -> QLabel:
     """Plain text, since it may hold the names in a user's data."""
     label = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
@@ -111,16 +104,13 @@ def _text() -> QLabel:
 
 def _row(*widgets: QWidget) -> QWidget:
     row = QWidget()
-    layout = QHBoxLayout(row)
-    layout.setContentsMargins(0, 0, 0, 0)
-    for widget in widgets:
-        layout.addWidget(widget)
+    _stack(row, *widgets, margin=0).setDirection(QVBoxLayout.Direction.LeftToRight)
     return row
 
 
-def _stack(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
+def _stack(parent: QWidget, *widgets: QWidget, margin: int = 4) -> QVBoxLayout:
     layout = QVBoxLayout(parent)
-    layout.setContentsMargins(4, 4, 4, 4)
+    layout.setContentsMargins(margin, margin, margin, margin)
     for widget in widgets:
         layout.addWidget(widget)
     return layout

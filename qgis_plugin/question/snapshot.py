@@ -23,8 +23,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QMetaType
 
-from .child import Watcher
-from .errors import Cancelled, Failure
+from ..errors import Cancelled, Failure
+from ..watcher import Watcher
 
 SAMPLE_MARK = "geofw/sample"
 _MODELLED = "This is a sample. Boston's tracts are real; its arrests, volunteers and stations are modelled."
@@ -46,18 +46,16 @@ def of_layer(layer: QgsVectorLayer, *, selected_only: bool = False) -> Snapshot:
     """With its joins, virtual fields, filter and unsaved edits, as they are now."""
     if not layer.isValid():
         raise Failure(f"QGIS cannot read the layer “{layer.name()}”. Repair its data source.")
-    source, request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+    source, request, project = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest(), QgsProject.instance()
     if not selected_only:
-        return _snapshot(layer, layer, QgsProject.instance(), lambda: source.getFeatures(request))
+        return _snapshot(layer, layer, project, lambda: source.getFeatures(request))
     if not layer.selectedFeatureCount():
         raise Failure(
             f"Nothing is selected in “{layer.name()}”. Select some units, or untick “Selected features only”."
         )
     request.setFilterFids(layer.selectedFeatureIds())
     # A selection arrives in no set order, and the order of the units steers the random draws.
-    return _snapshot(
-        layer, layer, QgsProject.instance(), lambda: sorted(source.getFeatures(request), key=QgsFeature.id)
-    )
+    return _snapshot(layer, layer, project, lambda: sorted(source.getFeatures(request), key=QgsFeature.id))
 
 
 def of_source(
@@ -93,10 +91,7 @@ def write(snapshot: Snapshot, folder: Path, watcher: Watcher) -> Path:
     taken = {name.lower() for name in fields.names()}
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding, options.layerName = "GPKG", "UTF-8", "features"
-    options.layerOptions = [
-        f"GEOMETRY_NAME={_free_name('geom', taken)}",
-        "SPATIAL_INDEX=NO",
-    ]
+    options.layerOptions = [f"GEOMETRY_NAME={_free_name('geom', taken)}", "SPATIAL_INDEX=NO"]
     writer = QgsVectorFileWriter.create(
         str(path), fields, snapshot.geometry_type, snapshot.crs, QgsCoordinateTransformContext(), options
     )

@@ -10,12 +10,12 @@ from typing import Any
 from qgis.core import QgsTask
 from qgis.PyQt.QtCore import pyqtSignal
 
-from .child import Watcher
-from .errors import Cancelled, Failure
+from ..errors import Cancelled, Failure
+from ..watcher import Watcher
 
 
 class Task(QgsTask):
-    """Calls `work` with itself as the watcher. `ended` carries the result, a `Failure` or `Cancelled`."""
+    """Does `work`. `ended` carries the result, a `Failure` or `Cancelled`."""
 
     advanced = pyqtSignal(float, str)
     noted = pyqtSignal(str)
@@ -34,13 +34,12 @@ class Task(QgsTask):
         with self._working:
             try:
                 if not self.isCanceled():
-                    self._outcome = self._work.pop()(self)
+                    self._outcome = self._work.pop()(Watcher(self._advance, self.noted.emit, self.isCanceled))
             except Cancelled:
                 pass
             except Failure as failure:
-                self._outcome = type(failure)(
-                    str(failure), failure.details
-                )  # Without its frames' open layers.
+                # A copy, since the original's frames hold layers open.
+                self._outcome = type(failure)(str(failure), failure.details)
             except Exception as error:
                 self._outcome = Failure(
                     f"This is a fault in the geofw plugin, not in your data: {error}. "
@@ -58,12 +57,6 @@ class Task(QgsTask):
         with self._working:
             pass
 
-    def advance(self, fraction: float, message: str) -> None:
+    def _advance(self, fraction: float, message: str) -> None:
         self.setProgress(100 * fraction)
         self.advanced.emit(fraction, message)
-
-    def note(self, message: str) -> None:
-        self.noted.emit(message)
-
-    def is_cancelled(self) -> bool:
-        return self.isCanceled()

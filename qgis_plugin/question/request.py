@@ -7,21 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import Failure
-from .settings import EVALUATE, SETTINGS, SOLVE, SWEEP, Setting, group_of, settings_for
+from ..errors import Failure
+from .layout import EVALUATE, LEFT_OUT, SOLVE, SWEEP
+from .settings import Setting, settings_for
 
 _OPTION = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
-_DONE_IN_QGIS = {
-    "--crs": "the layer's CRS, under Layer Properties ▸ Source",
-    "--incidents-crs": "the layer's CRS, under Layer Properties ▸ Source",
-    "--where": "a filter on the layer, or selected features",
-    "--incidents-where": "a filter on the layer",
-    "--table": "a join, under Layer Properties ▸ Joins",
-    "--xy": "the X and Y fields of Add Delimited Text Layer",
-    "--incidents-xy": "the X and Y fields of Add Delimited Text Layer",
-    "--decimal": "the decimal separator of Add Delimited Text Layer",
-    "--out": "the folder to save in",
-}
 
 
 @dataclass(frozen=True)
@@ -44,7 +34,7 @@ def given(question: str, values: dict[str, Any]) -> dict[Setting, Any]:
     return {
         setting: value
         for setting, value in found.items()
-        if value is not None and (value != setting.default or setting.name == "VOLUNTEERS")
+        if value is not None and (value != setting.default or setting.required)
     }
 
 
@@ -79,7 +69,7 @@ def arguments(question: str, values: dict[str, Any]) -> list[str]:
             line.append(setting.option)
         else:
             # After `=`, a field named like an option is still a field.
-            line.append(f"{setting.option}={'within:' if setting.name == 'WITHIN' else ''}{text}")
+            line.append(f"{setting.option}={setting.prefix}{text}")
     return line
 
 
@@ -91,9 +81,7 @@ def with_key(message: str, question: str) -> str:
 
 
 def _place(option: str, question: str) -> str | None:
-    own = [setting for setting in SETTINGS.values() if setting.option == option]
-    setting = next((setting for setting in own if question in setting.questions), None)
-    if setting is None:
-        return _DONE_IN_QGIS.get(option)
-    group = group_of(setting)
-    return f"“{setting.label}” under {group}" if group else f"“{setting.label}”"
+    for setting in settings_for(question):
+        if setting.option == option:
+            return f"“{setting.label}” under {setting.group}" if setting.group else f"“{setting.label}”"
+    return LEFT_OUT.get(option)

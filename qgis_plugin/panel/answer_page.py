@@ -1,4 +1,4 @@
-"""A result as the rich text of the panel's second page. Whatever came from a user's data is escaped."""
+"""An answer as the rich text of the panel's second page. Whatever came from a user's data is escaped."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from decimal import ROUND_CEILING, Context
 from html import escape
 from typing import Any
 
-from .request import with_key
-from .runner import Result
+from ..command.runner import Answer
+from ..question.request import with_key
 
 _BASELINES = {
     "per_unit": "Best for each unit alone",
@@ -15,7 +15,6 @@ _BASELINES = {
     "uniform": "Spread evenly",
 }
 _LEADING_ASSUMPTIONS = 3
-_TOLD_BY_THE_TABLE = "The same number would give"
 _CAUTION = "background-color: #fff3cd; color: #4d3b00; margin-top: 8px"
 _DOTS = "Each dot of <b>Volunteers</b> is an average, usually a fraction of one person, and not a post."
 _SWEEP_KEY = (
@@ -25,20 +24,20 @@ _SWEEP_KEY = (
 _TARGETS = "Each unit's recruitment target is the field “volunteers” in the attribute table of <b>Units</b>."
 
 
-def as_html(result: Result) -> str:
-    summary = result.summary
-    headline, *others = map(escape, result.sentences)
+def as_html(answer: Answer) -> str:
+    summary = answer.summary
+    headline, *others = map(escape, answer.sentences)
     parts = [f'<p style="font-size: large; font-weight: 600">{headline}</p>']
     if summary.get("target") and others:
         parts.append(f"<p>{others.pop(0)}</p>")  # It qualifies the headline's number.
-    if result.warnings:
-        cells = "".join(f"<tr><td>⚠</td><td>{escape(warning)}</td></tr>" for warning in result.warnings)
+    if answer.warnings:
+        cells = "".join(f"<tr><td>⚠</td><td>{escape(warning)}</td></tr>" for warning in answer.warnings)
         parts.append(
             f'<table width="100%" cellpadding="4" cellspacing="0" style="{_CAUTION}">{cells}</table>'
         )
-    parts.append(_sweep_table(result) if summary["kind"] == "sweep" else _comparison(summary))
-    parts += [f"<p>{sentence}</p>" for sentence in others if not sentence.startswith(_TOLD_BY_THE_TABLE)]
-    if summary["kind"] != "evaluate" and result.plans:
+    parts.append(_sweep_table(answer) if summary["kind"] == "sweep" else _comparison(summary))
+    parts += [f"<p>{sentence}</p>" for sentence in others]
+    if summary["kind"] != "evaluate" and answer.plans:
         parts.append(f"<p>{_reading_the_map(summary)}</p>")
     parts.append("<p><b>This is a planning model, not a forecast.</b></p>")
     for assumption in summary["assumptions"][:_LEADING_ASSUMPTIONS]:
@@ -63,7 +62,7 @@ def _comparison(summary: dict[str, Any]) -> str:
     return _table(["", _goal(summary)], rows) + gap
 
 
-def _sweep_table(result: Result) -> str:
+def _sweep_table(answer: Answer) -> str:
     rows = [
         [
             f'<a href="#{index}">{plan["volunteers"]:,.10g}</a>'
@@ -72,9 +71,9 @@ def _sweep_table(result: Result) -> str:
             "–" if (simple := plan["baselines"].get("proportional")) is None else f"{simple:.2%}",
             _gap(plan),
         ]
-        for index, plan in enumerate(result.plans)
+        for index, plan in enumerate(answer.plans)
     ]
-    headings = ["Volunteers", _goal(result.summary), "By arrests", "Gap"]
+    headings = ["Volunteers", _goal(answer.summary), "By arrests", "Gap"]
     return f"{_table(headings, rows)}<p><small>{_SWEEP_KEY}</small></p>" if rows else ""
 
 

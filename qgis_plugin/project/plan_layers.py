@@ -1,4 +1,4 @@
-"""A plan's layers, and the sample's, in the project."""
+"""A plan's layers in the project."""
 
 from __future__ import annotations
 
@@ -8,23 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsFillSymbol,
     QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
 
-from . import shipped
-from .errors import Failure
-from .snapshot import SAMPLE_MARK
+from ..errors import Failure
 
 _PLAN_MARK = "geofw/plan"
 _POSITION = "geofw/position"
-# It suits any city that is added to the project later.
-SAMPLE_CRS = "EPSG:3857"
 # More dots than this would hide the units' colours.
 _MOST_DOTS_SHOWN = 2000
 
@@ -134,27 +128,3 @@ def _single_out(project: QgsProject, shown: QgsLayerTreeGroup) -> None:
     for group in _plan_groups(project):
         group.setItemVisibilityChecked(group is shown)
         group.setExpanded(group is shown)
-
-
-def load_sample(project: QgsProject) -> QgsVectorLayer:
-    """Add the sample's layers, unless they are there, and return its tracts."""
-    for layer in project.mapLayers().values():
-        if layer.customProperty(SAMPLE_MARK) == "boston":
-            return layer
-    group = project.layerTreeRoot().insertGroup(0, "geofw sample")
-    for stem, name in (("stations", "Sample stations"), ("volunteers", "Sample volunteers")):
-        address = QUrl.fromLocalFile(str(shipped.SAMPLE / f"{stem}.csv")).toEncoded().data().decode()
-        source = f"{address}?xField=longitude&yField=latitude&crs=EPSG:4326"
-        points = QgsVectorLayer(source, f"{name} (modelled)", "delimitedtext")
-        _add_sample(project, group, points, stem).setItemVisibilityChecked(False)
-    tracts = QgsVectorLayer(str(shipped.SAMPLE / "boston.geojson"), "Boston (modelled arrests)", "ogr")
-    tracts.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#e8e8e4", "outline_color": "#9aa0a6"}))
-    _add_sample(project, group, tracts, "boston")
-    return tracts
-
-
-def _add_sample(project: QgsProject, group: QgsLayerTreeGroup, layer: QgsVectorLayer, stem: str) -> Any:
-    layer.setCustomProperty(SAMPLE_MARK, stem)
-    layer.setReadOnly(True)
-    project.addMapLayer(layer, False)
-    return group.addLayer(layer)

@@ -28,11 +28,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from . import layers, runner, shipped
-from .errors import Cancelled, Failure
+from .. import shipped
+from ..command import runner
+from ..errors import Cancelled, Failure
+from ..project import plan_layers
+from ..question.layout import EVALUATE, QUESTIONS, SOLVE, SWEEP
+from ..question.request import Request
+from ..question.settings import settings_for
+from ..watcher import Watcher
 from .parameters import define, read
-from .request import Request
-from .settings import EVALUATE, QUESTIONS, SOLVE, SWEEP, settings_for
 
 _NAMES = {
     SOLVE: "Solve: where volunteers should be",
@@ -103,7 +107,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterBoolean("LOAD_LAYERS", "Add the layers to the project", True))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder to save in"))
 
-        for part in layers.PLAN_LAYERS:
+        for part in plan_layers.PLAN_LAYERS:
             output = QgsProcessingOutputRasterLayer if part.is_raster else QgsProcessingOutputVectorLayer
             self.addOutput(output(part.output, part.title))
         self.addOutput(QgsProcessingOutputNumber("SURVIVAL", "Survival, as a share"))
@@ -128,7 +132,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         failure = None
         try:
-            result = runner.run(self._request, _Watcher(feedback))
+            answer = runner.run(self._request, _watcher(feedback))
         except Cancelled:
             return {}
         except Failure as error:
@@ -139,39 +143,39 @@ class Algorithm(QgsProcessingAlgorithm):
         if failure:
             raise QgsProcessingException(failure)
 
-        for warning in result.warnings:
+        for warning in answer.warnings:
             feedback.pushWarning(warning)
-        for sentence in result.sentences:
+        for sentence in answer.sentences:
             feedback.pushInfo(sentence)
-        if result.main_plan and self.parameterAsBoolean(parameters, "LOAD_LAYERS", context):
-            _load_on_completion(result, result.main_plan, context)
-        found = _outputs(result)
+        if answer.main_plan and self.parameterAsBoolean(parameters, "LOAD_LAYERS", context):
+            _load_on_completion(answer, answer.main_plan, context)
+        found = _outputs(answer)
         return {output.name(): found.get(output.name()) for output in self.outputDefinitions()}
 
 
-def _outputs(result: runner.Result) -> dict[str, Any]:
+def _outputs(answer: runner.Answer) -> dict[str, Any]:
     found = {
-        "OUTPUT": str(result.folder),
-        "REPORT": str(result.report),
-        "TABLE": str(result.folder / "sweep.csv"),
-        "ANSWER": " ".join(result.sentences),
-        "SURVIVAL_WITHOUT": result.summary["survival_without"],
-        "VOLUNTEERS_NEEDED": (result.summary.get("target") or {}).get("volunteers"),
+        "OUTPUT": str(answer.folder),
+        "REPORT": str(answer.report),
+        "TABLE": str(answer.folder / "sweep.csv"),
+        "ANSWER": " ".join(answer.sentences),
+        "SURVIVAL_WITHOUT": answer.summary["survival_without"],
+        "VOLUNTEERS_NEEDED": (answer.summary.get("target") or {}).get("volunteers"),
     }
-    if plan := result.main_plan:
+    if plan := answer.main_plan:
         found.update(SURVIVAL=plan["survival"], GAP=plan["gap"])
         found.update(
-            {part.output: part.source(result.folder / plan["folder"]) for part in layers.PLAN_LAYERS}
+            {part.output: part.source(answer.folder / plan["folder"]) for part in plan_layers.PLAN_LAYERS}
         )
     return found
 
 
-def _load_on_completion(result: runner.Result, plan: dict[str, Any], context: QgsProcessingContext) -> None:
+def _load_on_completion(answer: runner.Answer, plan: dict[str, Any], context: QgsProcessingContext) -> None:
     project = context.project()
     if project is None:
         return
-    folder, title = result.folder / plan["folder"], layers.plan_title(result.summary["kind"], plan)
-    for part in layers.PLAN_LAYERS:
+    folder, title = answer.folder / plan["folder"], plan_layers.plan_title(answer.summary["kind"], plan)
+    for part in plan_layers.PLAN_LAYERS:
         hint = QgsProcessingUtils.LayerHint.Raster if part.is_raster else QgsProcessingUtils.LayerHint.Vector
         source = part.source(folder)
         context.addLayerToLoadOnCompletion(
@@ -183,14 +187,14 @@ def _load_on_completion(result: runner.Result, plan: dict[str, Any], context: Qg
 class _Filer(QgsProcessingLayerPostProcessorInterface):
     """Puts a loaded layer in the same group as the panel would."""
 
-    def __init__(self, project: QgsProject, part: layers.PlanLayer, folder: Path, title: str) -> None:
+    def __init__(self, project: QgsProject, part: plan_layers.PlanLayer, folder: Path, title: str) -> None:
         super().__init__()
         self._project, self._place = project, (part, folder, title)
         _waiting_filers.append(self)
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         layer.loadDefaultStyle()  # Processing opens a layer without it.
-        layers.file_layer(self._project, layer, *self._place)
+        plan_layers.file_layer(self._project, layer, *self._place)
         _waiting_filers.remove(self)
 
 
@@ -198,20 +202,14 @@ class _Filer(QgsProcessingLayerPostProcessorInterface):
 _waiting_filers: list[_Filer] = []
 
 
-class _Watcher:
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self._feedback, self._stage = feedback, ""
+def _watcher(feedback: QgsProcessingFeedback) -> Watcher:
+    told = set()
 
-    def advance(self, fraction: float, message: str) -> None:
-        self._feedback.setProgress(100 * fraction)
-        # Processing logs every text, so leave out the running figure that ends some.
-        stage = re.sub(r" \([^()]*%\)$", "", message)
-        if stage != self._stage:
-            self._stage = stage
-            self._feedback.setProgressText(stage)
+    def advance(fraction: float, message: str) -> None:
+        feedback.setProgress(100 * fraction)
+        # Processing logs every text, so skip those that differ from an earlier one only in their figures.
+        if (stage := re.sub(r"[\d.,]+", "", message)) not in told:
+            told.add(stage)
+            feedback.setProgressText(message)
 
-    def note(self, message: str) -> None:
-        self._feedback.pushInfo(message)
-
-    def is_cancelled(self) -> bool:
-        return self._feedback.isCanceled()
+    return Watcher(advance, feedback.pushInfo, feedback.isCanceled)

@@ -14,9 +14,11 @@ from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
 from qgis.PyQt.QtCore import QEvent, QStandardPaths
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from . import request, runner, snapshot
+from ..command import runner
+from ..question import request, snapshot
+from ..question.layout import AMBULANCE, EVALUATE, EXISTING, MAIN, QUESTIONS
+from ..question.settings import GROUPS, SETTINGS, Setting
 from .controls import make_control
-from .settings import EVALUATE, EXISTING, GROUPS, MAIN, QUESTIONS, SETTINGS, Setting, group_of
 
 # Any other field might be an id, and a plan made on ids would look like any other.
 _ARREST_FIELDS = ("arrests", "cardiac_arrests", "ohca", "incidents", "rate")
@@ -39,7 +41,7 @@ class Form(QWidget):
             for name, setting in SETTINGS.items()
             if setting.kind != "flag"
         }
-        self._boxes = {title: QgsCollapsibleGroupBoxBasic(title) for title in GROUPS}
+        self._boxes = {title: QgsCollapsibleGroupBoxBasic(title) for title in GROUPS if title != MAIN}
         self._lay_out()
         for control in (self.question, *self.controls.values()):
             control.installEventFilter(self)
@@ -54,7 +56,7 @@ class Form(QWidget):
     def _lay_out(self) -> None:
         page = QVBoxLayout(self)
         page.addWidget(self.question)
-        units, *others = map(self._row, MAIN)
+        units, *others = map(self._row, GROUPS[MAIN])
         page.addLayout(self._grid([units, [QLabel(), self.selected_only], *others], label_chars=16))
         for title, box in self._boxes.items():
             box.setLayout(self._grid(map(self._row, GROUPS[title]), label_chars=18))
@@ -100,30 +102,30 @@ class Form(QWidget):
     def _is_set(self, condition: str) -> bool:
         name, _, wanted = condition.partition("=")
         value = self.controls[name].get()
-        return self._applies(SETTINGS[name]) and (value == wanted if wanted else bool(value))
+        is_set = value == wanted if wanted else value is not None and value is not False
+        return is_set and self._applies(SETTINGS[name])
 
     def _refresh(self, *signalled: Any) -> None:
         if not hasattr(self, "_boxes"):
             return
         question = self.question.currentData()
         for setting in SETTINGS.values():
-            box = self._boxes.get(group_of(setting) or "")
             for widget in self._row(setting):
                 widget.setEnabled(self._applies(setting))
-                if box is None:
+                if setting.group == MAIN:
                     widget.setHidden(question not in setting.questions)
         in_use = request.given(question, self.values())
         for title, box in self._boxes.items():
             # A closed group must not hide that it changes the answer.
             count = sum(setting in in_use for setting in GROUPS[title])
-            nothing = ": none" if title == "Ambulance service" else ""
+            nothing = ": none" if title == AMBULANCE else ""
             box.setTitle(f"{title}: {count} set" if count else title + nothing)
             box.setHidden(all(question not in setting.questions for setting in GROUPS[title]))
         self.folder.lineEdit().setPlaceholderText(str(_usual_folder()))
 
     def _change_question(self) -> None:
         if self.question.currentData() == EVALUATE:
-            self._boxes[group_of(EXISTING[0]) or ""].setCollapsed(False)
+            self._boxes[EXISTING].setCollapsed(False)
         self._refresh()
 
     def _change_units(self) -> None:

@@ -12,23 +12,16 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any, Protocol
+from typing import IO, Any
 
-from .errors import Cancelled, Failure
+from ..errors import Cancelled, Failure
+from ..watcher import Watcher
 
 # QGIS points these at its own Python, GDAL and PROJ, which would break the child's.
 _QGIS_VARIABLES = ("PYTHON", "PROJ_", "GDAL_", "OGR_", "GEOTIFF_", "QT_", "QGIS_", "__PYVENV_")
 _SEARCH_PATHS = ("PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH")
 _POLL_S = 0.05
 _GRACE_S = 2.0
-
-
-class Watcher(Protocol):
-    """Whoever waits for the work: the panel's task, or Processing."""
-
-    def advance(self, fraction: float, message: str) -> None: ...
-    def note(self, message: str) -> None: ...
-    def is_cancelled(self) -> bool: ...
 
 
 def clean_environment(inherited: Mapping[str, str], executable: str) -> dict[str, str]:

@@ -22,10 +22,12 @@ from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from . import answer, engine, installer, layers, runner
-from .child import Watcher
-from .errors import Cancelled, Failure, NotSetUp
-from .settings import SETTINGS
+from ..command import engine, installer, runner
+from ..errors import Cancelled, Failure, NotSetUp
+from ..project import plan_layers, sample
+from ..question.settings import SETTINGS
+from ..watcher import Watcher
+from . import answer_page
 from .tasks import Task
 from .view import View
 
@@ -39,7 +41,7 @@ class Panel(QgsDockWidget):
         self._iface, self._project = iface, QgsProject.instance()
         self.task: Task | None = None
         self._planning: Task | None = None
-        self.result: runner.Result | None = None
+        self.answer: runner.Answer | None = None
         self._message: Any = None
         self.view = view = View()
         self.form = view.form
@@ -59,7 +61,7 @@ class Panel(QgsDockWidget):
         self._recall()
         if self.form.controls["UNITS"].get() is None and isinstance(iface.activeLayer(), QgsVectorLayer):
             self.form.controls["UNITS"].put(iface.activeLayer().id())
-        self._start("Looking for geofw", engine.find, self._found)
+        self._start("Looking for geofw", engine.find, lambda command: view.offer_set_up(None))
 
     def _project_signals(self) -> list[tuple[Any, Callable[..., None]]]:
         project = self._project
@@ -93,7 +95,7 @@ class Panel(QgsDockWidget):
         if self.task is self._planning:
             self._abandon()
         self._clear_message()
-        self.result = None
+        self.answer = None
         self.view.show_answer(None)
         self._recall()
 
@@ -145,16 +147,13 @@ class Panel(QgsDockWidget):
             bar.popWidget(self._message)
         self._message = None
 
-    def _found(self, command: Path) -> None:
-        self.view.offer_set_up(None)
-
     def _set_up(self) -> None:
         self._start("Setting up", installer.install, partial(self._use, chosen=False))
 
     def _choose_command(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, "Choose the geofw program", "", "geofw (geofw geofw.exe)")
         if name:
-            self._start("Trying geofw", partial(_checked, Path(name)), partial(self._use, chosen=True))
+            self._start("Trying geofw", partial(engine.checked, Path(name)), partial(self._use, chosen=True))
 
     def _use(self, command: Path, *, chosen: bool) -> None:
         engine.choose(command if chosen else None)
@@ -163,11 +162,11 @@ class Panel(QgsDockWidget):
 
     def _load_sample(self) -> None:
         was_empty = not self._project.mapLayers()
-        tracts = layers.load_sample(self._project)
+        tracts = sample.load_sample(self._project)
         if was_empty:
             # QGIS gives a project its first layer's CRS, and degrees would stretch the city.
             self._iface.layerTreeCanvasBridge().setCanvasLayers()
-            self._project.setCrs(QgsCoordinateReferenceSystem(layers.SAMPLE_CRS))
+            self._project.setCrs(QgsCoordinateReferenceSystem(sample.SAMPLE_CRS))
         others = [name for name, setting in SETTINGS.items() if setting.kind in ("layer", "field")]
         self.form.restore(
             self.form.state() | dict.fromkeys(others) | {"UNITS": tracts.id(), "RATE": "arrests"}
@@ -187,20 +186,20 @@ class Panel(QgsDockWidget):
         self._start("Planning", partial(runner.run, request), self._show)
         self._planning = self.task
 
-    def _show(self, result: runner.Result) -> None:
-        self.result = result
-        self.view.show_answer(answer.as_html(result))
-        if result.main_plan:
-            self._map(result, result.main_plan)
+    def _show(self, answer: runner.Answer) -> None:
+        self.answer = answer
+        self.view.show_answer(answer_page.as_html(answer))
+        if answer.main_plan:
+            self._map(answer, answer.main_plan)
 
     def _map_listed_plan(self, link: QUrl) -> None:
-        if self.result is not None:
-            self._map(self.result, self.result.plans[int(link.fragment())])
+        if self.answer is not None:
+            self._map(self.answer, self.answer.plans[int(link.fragment())])
 
-    def _map(self, result: runner.Result, plan: dict[str, Any]) -> None:
-        title = layers.plan_title(result.summary["kind"], plan)
+    def _map(self, answer: runner.Answer, plan: dict[str, Any]) -> None:
+        title = plan_layers.plan_title(answer.summary["kind"], plan)
         try:
-            group = layers.show_plan(self._project, result.folder / plan["folder"], title)
+            group = plan_layers.show_plan(self._project, answer.folder / plan["folder"], title)
         except Failure as failure:
             self._complain(failure)
         else:
@@ -214,12 +213,7 @@ class Panel(QgsDockWidget):
             canvas.refresh()
 
     def _open(self, name: str) -> None:
-        if self.result is not None:
-            path = self.result.folder / name
+        if self.answer is not None:
+            path = self.answer.folder / name
             if not (path.exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))):
                 self._complain(Failure(f"{path} could not be opened from QGIS. Open it from a file manager."))
-
-
-def _checked(command: Path, watcher: Watcher) -> Path:
-    engine.check(command, watcher)
-    return command

@@ -20,19 +20,21 @@ from qgis.core import (
     QgsProperty,
 )
 
-from . import snapshot
-from .settings import EVALUATE, EXISTING, Setting, group_of
+from ..question import snapshot
+from ..question.layout import EVALUATE, EXISTING, MAIN
+from ..question.settings import Setting
 
 _POINTS, _POLYGONS = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon
 _SOURCES = {
     "polygons": [_POLYGONS],
     "shapes": [_POLYGONS, _POINTS],
+    "lines": [QgsProcessing.SourceType.TypeVectorLine],
     "rows": [QgsProcessing.SourceType.TypeVector],
 }
 
 
 def define(setting: Setting, question: str) -> QgsProcessingParameterDefinition:
-    group = None if question == EVALUATE and setting in EXISTING else group_of(setting)
+    group = MAIN if (question, setting.group) == (EVALUATE, EXISTING) else setting.group
     unit = "share, 0 to 1" if setting.kind == "share" else setting.unit
     label = (f"{group}: " if group else "") + setting.label + (f" ({unit})" if unit else "")
     parameter = _parameter(setting, label)
@@ -55,7 +57,7 @@ def _parameter(setting: Setting, label: str) -> QgsProcessingParameterDefinition
     if setting.kind == "text":
         return QgsProcessingParameterString(name, label, optional=True)
     if setting.kind == "choice":
-        values, labels = zip(*setting.choices)
+        values, labels = zip(*setting.choices.items())
         return QgsProcessingParameterEnum(name, label, list(labels), defaultValue=values.index(default))
     return _number(setting, label)
 
@@ -67,7 +69,7 @@ def _number(setting: Setting, label: str) -> QgsProcessingParameterNumber:
     parameter = QgsProcessingParameterNumber(setting.name, label, kind, setting.default, is_optional)
     if is_optional:
         parameter.setMinimum(0)  # The dialog's "Not set" lies one step below.
-    decimals = 4 if setting.kind == "share" else 0 if setting.limits[2] >= 10 else 2
+    decimals = 4 if setting.kind == "share" else 0 if setting.step >= 10 else 2
     parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
     return parameter
 
@@ -82,7 +84,7 @@ def read(
     if setting.kind == "flag":
         return algorithm.parameterAsBoolean(*asked)
     if setting.kind == "choice":
-        return setting.choices[algorithm.parameterAsEnum(*asked)][0]
+        return list(setting.choices)[algorithm.parameterAsEnum(*asked)]
     text = algorithm.parameterAsString(*asked)
     if not text:
         return None

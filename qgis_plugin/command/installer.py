@@ -9,8 +9,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from . import child, engine, runner, shipped
-from .errors import Failure
+from .. import shipped
+from ..errors import Failure
+from ..watcher import Watcher
+from . import child, engine, runner
 
 _VERSIONS = ("3.13", "3.12", "3.11", "3.14")  # numba takes some months to reach a new Python
 _PROBE = (
@@ -25,7 +27,7 @@ _OFFLINE = re.compile(
 _LIBRARIES = 35  # about as many as geofw needs, for the progress bar
 
 
-def install(watcher: child.Watcher) -> Path:
+def install(watcher: Watcher) -> Path:
     """Make the environment afresh, and return its geofw. A set-up that fails leaves none."""
     watcher.advance(0, "Looking for Python")
     home = engine.private_environment()
@@ -37,16 +39,17 @@ def install(watcher: child.Watcher) -> Path:
         _step(make, home, watcher)
         watcher.advance(0.08, "Downloading libraries")
         _step([*add, shipped.CARRIED_PROJECT], home, watcher)
-        command = engine.program_in(home, "geofw")
-        engine.check(command, watcher)
-        runner.call(command, ["demo"], _Trial(watcher))
+        command = engine.checked(engine.program_in(home, "geofw"), watcher)
+        trial = "Compiling the solver and trying it on the sample"
+        in_last_quarter = watcher._replace(advance=lambda done, _: watcher.advance(0.75 + done / 4, trial))
+        runner.call(command, ["demo"], in_last_quarter)
     except BaseException:
         shutil.rmtree(home, ignore_errors=True)
         raise
     return command
 
 
-def _commands(home: Path, watcher: child.Watcher) -> tuple[list[str | Path], list[str | Path]]:
+def _commands(home: Path, watcher: Watcher) -> tuple[list[str | Path], list[str | Path]]:
     """The command that makes the environment, and the start of the one that installs into it."""
     inner, lacking = engine.program_in(home, "python"), None
     for python in dict.fromkeys(_pythons()):
@@ -89,7 +92,7 @@ def _pythons() -> Iterator[Path]:
     return (path for path in found if path and path.is_absolute() and path.exists())
 
 
-def _step(command: Sequence[str | Path], home: Path, watcher: child.Watcher) -> None:
+def _step(command: Sequence[str | Path], home: Path, watcher: Watcher) -> None:
     fetched: set[str] = set()
 
     def follow(line: str) -> None:
@@ -115,19 +118,3 @@ def _cause(printed: str) -> str:
     lines = [line.strip() for line in printed.splitlines() if line.strip()] or ["no reason was given"]
     last = next((line for line in reversed(lines) if line.upper().startswith("ERROR")), lines[-1])
     return f"The set-up failed: {last.rstrip('.')}. The Log Messages panel has the whole account."
-
-
-class _Trial:
-    """Shows a first plan, which compiles the solver, as the last quarter of the set-up."""
-
-    def __init__(self, watcher: child.Watcher) -> None:
-        self._watcher = watcher
-
-    def advance(self, fraction: float, message: str) -> None:
-        self._watcher.advance(0.75 + 0.25 * fraction, "Compiling the solver and trying it on the sample")
-
-    def note(self, message: str) -> None:
-        pass
-
-    def is_cancelled(self) -> bool:
-        return self._watcher.is_cancelled()

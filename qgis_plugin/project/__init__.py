@@ -1,0 +1,1 @@
+"""What the plugin puts in a QGIS project."""

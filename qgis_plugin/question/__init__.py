@@ -1,0 +1,1 @@
+"""What a planner asks: the settings, the layers as QGIS shows them, and the command line."""
