@@ -22,7 +22,7 @@ from geofw.inputs.demand.rates import (
 )
 from geofw.inputs.demand.units import Placed, as_polygons, place_points, place_polygons
 from geofw.inputs.formats.sources import Source, part_names, read_table, source_name, split_source
-from geofw.inputs.geometry.crs import crs_label, looks_like_degrees, on_earth, parse_crs
+from geofw.inputs.geometry.crs import crs_label, on_earth, parse_crs
 from geofw.inputs.geometry.points import (
     COORDINATE_NAMES,
     coordinate_columns,
@@ -31,12 +31,12 @@ from geofw.inputs.geometry.points import (
     parse_xy,
     with_shapes,
 )
-from geofw.inputs.geometry.polygons import overlap_warnings
 from geofw.inputs.geometry.projection import WGS84, middle_longitude, move_points, unwrapped
-from geofw.inputs.tables.numbers import as_text, flags, sort_cells
+from geofw.inputs.tables.numbers import as_text, flags, number_cells
 from geofw.inputs.tables.table import Locale, Table
 from geofw.inputs.wording import counted, examples, quoted
 
+_MOST_LAYERS_TRIED = 10
 _ROLES = {
     ("home", "place", "share"): "--by-unit --daytime",
     ("minutes", "survival"): "--curve",
@@ -90,9 +90,8 @@ class Inspection:
         """The findings as plain text, ending with the command."""
         lines = [f"{self.file}: {counted(self.rows, 'row' if self.kind == 'table' else self.kind[:-1])}"]
         if self.layers:
-            lines.append(
-                f"Layers: {examples(self.layers, 50)}. This is {quoted(self.layer)}; --layer picks another."
-            )
+            layers = examples(self.layers, 50)
+            lines.append(f"Layers: {layers}. This is {quoted(self.layer)}; --layer picks another.")
         if self.kind != "table":
             lines.append(f"CRS: {self.crs or 'none'}")
         if self.extent and self.size_km:
@@ -128,6 +127,11 @@ def inspect_file(
     """Describe a file: its layers, CRS, extent, columns, likely rates and problems, and a command to try.
 
     The options are those of `read_demand`. Only a file that cannot be opened at all raises `InputError`.
+
+    Examples:
+        >>> found = geofw.inspect_file(geofw.sample_path())
+        >>> found.kind, found.rows, found.rates[0]
+        ('polygons', 132, 'arrests')
     """
     stated, columns = parse_crs(crs, "--crs"), parse_xy(xy, "--xy")
     path, layers = "FILE", []
@@ -146,26 +150,22 @@ def inspect_file(
     try:
         if polygons := None if columns else as_polygons(table):
             kind, table = "polygons", polygons
-            options["--crs"] = options["--crs"] or _crs_to_try(table, shapely.get_coordinates(table.shapes))
             placed = place_polygons(table, stated)
-            problems += overlap_warnings(placed.table, placed.shapes)
         elif columns or has_geometry(with_shapes(table)) or coordinate_columns(table, "--xy"):
             kind, located = "points", locate(table, columns, "--xy")
             table = replace(table, crs=located.table.crs)
-            options["--crs"] = options["--crs"] or _crs_to_try(table, located.points)
             placed = place_points(located, stated)
     except InputError as error:
         problems.append(str(error))
-        if kind != "table" and "cannot be in the CRS" in str(error):
-            options["--crs"] = "EPSG:CODE"
+        options |= getattr(error, "cure", {})
 
     rates = [column for column in likely_rates(table) if kind != "points" or is_named_as_count(column)]
-    role = next(
-        (option for names, option in _ROLES.items() if _has(table, names) and kind != "polygons"), None
-    )
+    role = None if kind == "polygons" else _role(table)
     if rates and role is None and (is_named_as_count(rates[0]) or len(rates) == 1):
         options |= _rate_options(table, rates[0], problems)
     options |= {"--decimal": decimal or options.get("--decimal"), "--encoding": encoding}
+    corners = shapely.get_coordinates(placed.shapes) if placed else None
+    size_km = None if corners is None else tuple((np.ptp(corners, axis=0) / 1000).round(3).tolist())
     own = stated or on_earth(table.crs)
     return Inspection(
         file=source_name(source) or path,
@@ -175,7 +175,7 @@ def inspect_file(
         rows=len(table),
         crs=crs_label(own) if own else None,
         extent=_extent(placed) if placed else None,
-        size_km=_size_km(placed) if placed else None,
+        size_km=size_km,
         columns=tuple(_describe(table, column) for column in table.columns),
         rates=tuple(rates),
         problems=(*table.warnings, *problems),
@@ -188,7 +188,7 @@ def _first_readable(
 ) -> tuple[Table, str | None]:
     """Of a few layers, the first with polygons, else the first."""
     locale, read, errors = Locale(decimal=decimal, encoding=encoding), [], []
-    for layer in layers[:10]:
+    for layer in layers[:_MOST_LAYERS_TRIED]:
         try:
             table = read_table(source, "UNITS", locale, layer=layer, expect=COORDINATE_NAMES)
         except InputError as error:
@@ -202,14 +202,9 @@ def _first_readable(
     return read[0]
 
 
-def _has(table: Table, names: Sequence[str]) -> bool:
-    return set(names) <= {column.strip().casefold() for column in table.columns}
-
-
-def _crs_to_try(table: Table, points: np.ndarray) -> str | None:
-    if on_earth(table.crs) is not None:
-        return None
-    return "EPSG:4326" if looks_like_degrees(points) else "EPSG:CODE"
+def _role(table: Table) -> str | None:
+    columns = {column.strip().casefold() for column in table.columns}
+    return next((option for names, option in _ROLES.items() if set(names) <= columns), None)
 
 
 def _extent(placed: Placed) -> tuple[float, ...]:
@@ -217,11 +212,6 @@ def _extent(placed: Placed) -> tuple[float, ...]:
     lonlat = unwrapped(lonlat, middle_longitude(lonlat[:, 0]))
     corners = unwrapped(np.array([lonlat.min(axis=0), lonlat.max(axis=0)]), 0)
     return tuple(corners.round(6).ravel().tolist())
-
-
-def _size_km(placed: Placed) -> tuple[float, ...]:
-    west, south, east, north = shapely.total_bounds(placed.shapes).tolist()
-    return round((east - west) / 1000, 3), round((north - south) / 1000, 3)
 
 
 def _rate_options(table: Table, rate: str, problems: list[str]) -> dict[str, str | None]:
@@ -232,14 +222,13 @@ def _rate_options(table: Table, rate: str, problems: list[str]) -> dict[str, str
         expected_incidents(table, rate, per, None, np.ones(len(table)), {})
     except InputError as error:
         problems.append(str(error))
-        options["--decimal"] = "MARK" if "--decimal" in str(error) else None
-        options["--missing"] = "zero" if "--missing zero" in str(error) else None
+        options |= getattr(error, "cure", {})
     return options
 
 
 def _describe(table: Table, column: str) -> Column:
     text = as_text(table.rows[column])
-    filled, is_number = flags(text != ""), sort_cells(table.rows[column]).is_number
+    filled, is_number = flags(text != ""), number_cells(table.rows[column]).is_number
     if is_number.sum() > filled.sum() / 2 and not flags(text.str.match(r"0\d")).any():
         quiet = replace(table, notes=[])
         for read in (amounts_or_missing, Table.numbers, lambda t, c: t.numbers(c, small=True)):
@@ -250,9 +239,8 @@ def _describe(table: Table, column: str) -> Column:
             if np.isfinite(values).any() and (np.isfinite(values).sum() > is_number.sum() / 2):
                 span = f"{np.nanmin(values):.15g} to {np.nanmax(values):.15g}"
                 return Column(column, "number", int(np.isnan(values).sum()), span)
-    return Column(
-        column, "text", int((~filled).sum()), examples(text[filled].head(1000).unique(), 3) or "empty"
-    )
+    some = examples(text[filled].head(1000).unique(), 3)
+    return Column(column, "text", int((~filled).sum()), some or "empty")
 
 
 def _command(path: str, kind: str, role: str | None, table: Table, options: dict[str, str | None]) -> str:

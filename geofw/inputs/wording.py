@@ -1,7 +1,9 @@
-"""Counts and examples, as messages give them."""
+"""Counts, examples and cures, as messages give them."""
 
 from collections.abc import Iterable
 from itertools import islice
+
+from geofw.errors import InputError
 
 _LONGEST = 60
 
@@ -24,3 +26,11 @@ def listed(items: Iterable[str], most: int = 5) -> str:
 
 def examples(values: Iterable[object], most: int = 5) -> str:
     return listed(map(quoted, values), most)
+
+
+class OptionNeededError(InputError):
+    """An error that an option cures. `cure` holds its flag and a value, in capitals if the user must say."""
+
+    def __init__(self, message: str, **cure: str) -> None:
+        super().__init__(message)
+        self.cure = {f"--{flag}": value for flag, value in cure.items()}

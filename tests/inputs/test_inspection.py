@@ -65,7 +65,7 @@ def test_control_characters_in_a_file_do_not_reach_the_terminal(write):
 
 def test_every_option_that_a_message_names_as_a_cure_exists():
     usage = subprocess.run([sys.executable, "-m", "geofw", "solve", "--help"], capture_output=True, text=True)
-    sources = " ".join(path.read_text("utf-8") for path in (ROOT / "geofw" / "inputs").glob("*.py"))
+    sources = " ".join(path.read_text("utf-8") for path in (ROOT / "geofw" / "inputs").rglob("*.py"))
     option = re.compile(r"--[a-z][a-z-]*[a-z]")
     assert "--decimal" in option.findall(sources)
     assert set(option.findall(sources)) - set(option.findall(usage.stdout)) == set()

@@ -2,17 +2,18 @@ import geopandas as gpd
 import numpy as np
 import pyproj
 import pytest
-from support import reference_file
+from support import data_file
 
 from geofw.errors import InputError
 from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.demand.splitting import split_demand
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service.readers import read_daytime, read_drive_minutes, read_stations
+from geofw.inputs.service.commuting import read_daytime
+from geofw.inputs.service.stations import read_drive_minutes, read_stations
 
 
 def awkward(name):
-    return reference_file(f"data/awkward/{name}")
+    return data_file(f"awkward/{name}")
 
 
 def test_the_samples_files_agree_with_each_other(boston):
@@ -57,14 +58,14 @@ def test_new_york_is_joined_with_its_one_unmatched_polygon_reported():
 
 
 def test_virginia_beach_counts_its_arrests():
-    folder = reference_file("data/virginia_beach")
+    folder = data_file("virginia_beach")
     demand = read_demand(folder / "tracts.gpkg", incidents=folder / "arrests.csv")
     assert demand.counts.sum() == 2683
     assert "23 outside" in demand.warnings[0]
 
 
 def test_aucklands_service_is_read_without_a_warning():
-    folder = reference_file("data/auckland")
+    folder = data_file("auckland")
     demand = read_demand(folder / "units.shp", rate="rate")
     stations = read_stations(folder / "bases.csv", demand)
     drive = read_drive_minutes(folder / "ambulance_minutes.csv", demand, stations)

@@ -1,12 +1,14 @@
 """Where incidents happen, in metres on the ground."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
-from numpy.typing import NDArray
 from pyproj import CRS
+
+from geofw.arrays import Floats
+from geofw.inputs.tables.table import Locale, Table, table_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +20,14 @@ class Provenance:
         key: The column that a table was joined on.
         portions: For a column whose values several units share, as shapes with one key do, the part of each.
         is_part: Whether these units are some of the file's, so that other files may well cover more.
+        too_wide: The warning, if any, that one projection is not true to all of them.
     """
 
     crs: CRS | None = None
     key: str | None = None
-    portions: dict[str, NDArray[np.float64]] = field(default_factory=dict)
+    portions: dict[str, Floats] = field(default_factory=dict)
     is_part: bool = False
+    too_wide: Sequence[str] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +44,26 @@ class Demand:
     """
 
     units: gpd.GeoDataFrame
-    counts: NDArray[np.float64]
+    counts: Floats
     smooth_m: float | None = None
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     _provenance: Provenance = field(default=Provenance(), repr=False)
 
     @property
-    def shares(self) -> NDArray[np.float64]:
+    def shares(self) -> Floats:
         """Each row's share of all incidents."""
         return self.counts / self.counts.sum()
 
     @property
     def is_points(self) -> bool:
+        """Whether the rows are points, not polygons."""
         return bool(self.units.geometry.iloc[0].geom_type == "Point")
+
+
+def units_table(demand: Demand) -> Table:
+    """The units as a table, in the locale that every file of the plan is read in."""
+    locale = Locale(decimal=demand.settings.get("decimal"), encoding=demand.settings.get("encoding"))
+    table = table_of(demand.units, demand.settings.get("source") or "the units", locale)
+    key = demand._provenance.key
+    return replace(table, label=key if key in table.columns else None)

@@ -21,7 +21,8 @@ from geofw.inputs.geometry.projection import WGS84, move_points, unwrapped
 from geofw.inputs.wording import counted, listed
 
 _BATCH = 100_000
-_FEW = 10
+_FEW = 10  # fewer inside, and under 1%, are taken for chance
+_CLEARLY_MORE = 10  # times as many inside show that another reading is the right one
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,37 +92,30 @@ def count_incidents(located: Located, stated: CRS | None, finder: UnitFinder) ->
     inside = int((units >= 0).sum())
     at_zero = usable & (units < 0) & (points == 0).all(axis=1)
     left = trial_points(points[(units < 0) & ~at_zero])
-    swapped = (
-        finder.holds(left[:, ::-1], crs).mean() * (len(points) - inside - at_zero.sum()) if len(left) else 0
-    )
-    if swapped > 10 * inside:
-        raise InputError(
-            f"{_how_few(inside, located)} They do with their axes swapped. "
-            f"{located.swap_cure('--incidents-xy')}"
-        )
+    lost = len(points) - inside - at_zero.sum()
+    swapped = finder.holds(left[:, ::-1], crs).mean() * lost if len(left) else 0
+    some = f"Only {inside:,}" if inside else "None"
+    few = f"{some} of the {counted(len(points), 'point')} of {table.name} fall inside the units."
+    if swapped > _CLEARLY_MORE * inside:
+        raise InputError(f"{few} They do with their axes swapped. {located.swap_cure('--incidents-xy')}")
     if inside < min(_FEW, len(points) / 100):
-        cure = finder.crs_hint(points, 10 * inside / len(points)) or (
+        cure = finder.crs_hint(points, _CLEARLY_MORE * inside / len(points)) or (
             f"{appearance(points)} Check that they are of the same place, and that --crs and "
             "--incidents-crs are right."
         )
-        raise InputError(f"{_how_few(inside, located)} They were read as {crs_label(crs)}. {cure}")
+        raise InputError(f"{few} They were read as {crs_label(crs)}. {cure}")
 
     reasons = {
         "outside every unit": usable & (units < 0) & ~at_zero,
         "at 0,0": at_zero,
         "with missing or impossible coordinates": ~usable,
     }
-    if left_out := [
+    left_out = [
         f"{rows.sum():,} {why} ({table.where_is(rows)})" for why, rows in reasons.items() if rows.any()
-    ]:
+    ]
+    if left_out:
         table.notes.append(
             f"{counted(inside, 'incident')} of {table.name} counted. Left out: {'; '.join(left_out)}."
             + (f" About {swapped:,.0f} would fall inside with their axes swapped." if swapped else "")
         )
     return np.bincount(units[units >= 0], minlength=len(finder.shapes)).astype(float)
-
-
-def _how_few(inside: int, located: Located) -> str:
-    some = f"Only {inside:,}" if inside else "None"
-    points = counted(len(located.points), "point")
-    return f"{some} of the {points} of {located.table.name} fall inside the units."

@@ -8,9 +8,10 @@ import pandas as pd
 
 from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
-from geofw.inputs.tables.numbers import as_text, flags, sort_cells
-from geofw.inputs.tables.table import Table, plain_name
-from geofw.inputs.wording import counted, examples, listed, quoted
+from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.tables.table import Table
+from geofw.inputs.wording import OptionNeededError, counted, examples, listed, quoted
 
 # Statistics offices mark a withheld count with a negative run of one digit, or with -99x.
 _CODE_FOR_MISSING = re.compile(r"-(?:9+|99+[0-8]|(\d)\1+)")
@@ -21,6 +22,9 @@ _POPULATION = re.compile(
 )
 _INCIDENTS = re.compile(r"arrest|ohca|cardiac|incident(?!_share)|^rate$")
 _COUNTS = re.compile(r"count(?![ry])|cases|calls|events|deaths|rate")
+_ENOUGH_UNITS = 20  # to judge a correlation by
+_LEAST_CORRELATION = 0.2  # of counts with people, by rank
+_RANKING_ROWS = 2000
 _NOT_AMOUNTS = re.compile(
     r"(?:^|_)(?:id|fid|code|key|year|zip|lat|lon|lng|latitude|longitude|x|y|no|num)$"
     r"|objectid|(?:geo|hydro|global)id|intpt|fips|zcta|^shape_|^cd_|area|perimeter"
@@ -118,18 +122,16 @@ def _filled(table: Table, column: str, values: Floats, fill: float | None, cure:
         f"{_found(table, column, missing)}"
     )
     if fill is None:
-        unmatched = [
-            note for note in table.notes if " with no row in " in note or "matching no shape" in note
-        ]
-        raise InputError(" ".join([f"{what}.", *unmatched, f"Say what to count there with {cure}."]))
+        message = " ".join([f"{what}.", *table.join_notes, f"Say what to count there with {cure}."])
+        raise OptionNeededError(message, missing="zero")
     table.notes.append(f"{what}. It was taken as {fill:g}.")
     return np.where(missing, fill, values)
 
 
 def _numbers_if_plain(table: Table, column: str) -> Floats | None:
     """A column that is mostly numbers, none negative, read without asking. Good enough to rank it."""
-    written = sort_cells(table.rows[column])
-    values = written.values(lambda: None)
+    parsed = number_cells(table.rows[column])
+    values = parsed.values(lambda: None)
     values[values <= -9] = np.nan
     is_plain = np.isfinite(values).mean() > 0.5 and np.nanmin(values) >= 0 and np.nanmax(values) > 0
     return values if is_plain else None
@@ -151,13 +153,12 @@ def _per_head_warnings(table: Table, rate: str, values: Floats) -> list[str]:
     if math.isclose(total, 1, rel_tol=0.02) or math.isclose(total, 100, rel_tol=0.005):
         return []  # shares of all incidents
     people = population_column(table)
-    looks_so = is_named_as_ratio(rate) or bool(sort_cells(table.rows[rate]).percent.any())
-    if not looks_so and people not in (None, rate) and len(table) >= 20 and (np.nan_to_num(values) % 1).any():
+    looks_so = is_named_as_ratio(rate) or bool(number_cells(table.rows[rate]).percent.any())
+    has_fractions = len(table) >= _ENOUGH_UNITS and (np.nan_to_num(values) % 1).any()
+    if not looks_so and people is not None and people != rate and has_fractions:
         # Counts grow with the number of people; rates per head do not.
-        ranks = (
-            pd.DataFrame({"rate": values, "people": _numbers_if_plain(table, str(people))}).dropna().rank()
-        )
-        looks_so = ranks["people"].nunique() > 1 and not ranks.corr().iloc[0, 1] > 0.2
+        ranks = pd.DataFrame({"rate": values, "people": _numbers_if_plain(table, people)}).dropna().rank()
+        looks_so = ranks["people"].nunique() > 1 and not ranks.corr().iloc[0, 1] > _LEAST_CORRELATION
     if not looks_so:
         return []
     per, base = ("area", "area") if _PER_AREA.search(plain_name(rate)) else ("head", people or "COLUMN")
@@ -169,7 +170,7 @@ def _per_head_warnings(table: Table, rate: str, values: Floats) -> list[str]:
 
 def likely_rates(table: Table) -> list[str]:
     """The columns that could be --rate, the likeliest first."""
-    head = table.take(np.arange(min(len(table), 2000)))
+    head = table.take(np.arange(min(len(table), _RANKING_ROWS)))
 
     def rank(column: str) -> tuple[int, bool]:
         name = plain_name(column)

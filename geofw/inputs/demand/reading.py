@@ -19,10 +19,10 @@ from geofw.inputs.demand.units import Placed, as_polygons, place_columns, place_
 from geofw.inputs.formats.sources import Source, read_table, source_name
 from geofw.inputs.geometry.crs import parse_crs
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate, parse_xy
-from geofw.inputs.geometry.polygons import overlap_warnings
 from geofw.inputs.tables.filtering import matching_rows
 from geofw.inputs.tables.join import Join, check_join, join_table, key_names, shared_portions
-from geofw.inputs.tables.table import Locale, Table, free_name
+from geofw.inputs.tables.names import free_name
+from geofw.inputs.tables.table import Locale, Table
 from geofw.inputs.wording import quoted
 
 _SMOOTH_RANGE_M = (1, 100_000)
@@ -62,7 +62,7 @@ def read_demand(
         crs: Its CRS, where it has none or a wrong one.
         where: Keep the rows that meet this SQL condition, such as `year >= 2018`.
         xy: Its two coordinate columns, east first, where their names are unusual.
-        smooth_m: Spread each point as a bell with this standard deviation.
+        smooth_m: Spread each point by a Gaussian kernel with this standard deviation.
         table: A table whose columns are joined to `source`.
         key: The column to join on, or `SHAPE_COL=TABLE_COL`.
         table_where: As `where`, for `table`.
@@ -75,6 +75,10 @@ def read_demand(
 
     Raises:
         InputError: With the cause and the cure, for anything that cannot be read beyond doubt.
+
+    Examples:
+        >>> len(geofw.read_demand(geofw.sample_path(), rate="arrests").units)
+        132
     """
     locale, fill = Locale(decimal=decimal, encoding=encoding), parse_missing(missing)
     units_crs, points_crs = parse_crs(crs, "--crs"), parse_crs(incidents_crs, "--incidents-crs")
@@ -124,13 +128,12 @@ def read_demand(
         finder = UnitFinder(placed.table.shapes, placed.source_crs)
         counts = count_incidents(locate(found, points_xy, "--incidents-xy"), points_crs, finder)
     elif rate is not None:
-        counts = expected_incidents(
-            placed.table, rate, rate_per, fill, shapely.area(placed.shapes) / 1e6, portions
-        )
+        areas_km2 = shapely.area(placed.shapes) / 1e6
+        counts = expected_incidents(placed.table, rate, rate_per, fill, areas_km2, portions)
     else:
         counts = np.ones(len(placed.shapes))
 
-    provenance = Provenance(placed.source_crs, rows.label, portions, where is not None)
+    provenance = Provenance(placed.source_crs, rows.label, portions, where is not None, placed.too_wide)
     units = _units(placed, None if incidents is None else counts)
     return Demand(units, counts, _checked_smoothing(smooth_m), rows.warnings, settings, provenance)
 
@@ -141,9 +144,7 @@ def _checked_smoothing(smooth_m: object) -> float | None:
     least, most = _SMOOTH_RANGE_M
     metres = float(smooth_m) if isinstance(smooth_m, numbers.Real) else math.nan
     if not least <= metres <= most:
-        raise InputError(
-            f"--smooth must be a distance of {least} to {most:,} metres, not {quoted(smooth_m)}."
-        )
+        raise InputError(f"--smooth must be a distance of {least} to {most:,} m, not {quoted(smooth_m)}.")
     return metres
 
 
@@ -193,7 +194,6 @@ def _place(
     portions: dict[str, Floats] = {}
     if is_polygons:
         placed = place_polygons(chosen, crs)
-        rows.notes.extend(overlap_warnings(placed.table, placed.shapes))
     else:
         located = locate(chosen, xy, "--xy")
         placed = place_points(located, crs)
@@ -201,9 +201,8 @@ def _place(
             portions = dict.fromkeys(rows.columns, 1 / located.parts[placed.rows])
     if join is not None:
         of_key = shared_portions(join, placed.table)
-        portions |= {
-            column: portions.get(column, 1) * of_key for column in join.columns if (of_key < 1).any()
-        }
+        if (of_key < 1).any():
+            portions |= {column: portions.get(column, 1) * of_key for column in join.columns}
     return placed, portions
 
 

@@ -10,17 +10,9 @@ import shapely
 
 from geofw.arrays import Ints
 from geofw.errors import InputError
-from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.geometry.polygons import repair
-from geofw.inputs.geometry.projection import (
-    TOO_WIDE,
-    WGS84,
-    metric_crs,
-    move_points,
-    move_shapes,
-    width_warnings,
-)
-from geofw.inputs.service.companion_files import units_table
+from geofw.inputs.geometry.projection import WGS84, metric_crs, move_points, move_shapes, width_warnings
 from geofw.inputs.tables.keys import factorized, key_text, loose_key
 from geofw.inputs.wording import counted, examples, quoted
 
@@ -37,7 +29,7 @@ def split_demand(demand: Demand, column: str) -> dict[str, Demand]:
     labels = pd.Series(np.array([*names, ""], dtype=object)[codes])
     rows = {str(name): found for name, found in labels.groupby(labels).indices.items()}
 
-    notes = [warning for warning in demand.warnings if not warning.startswith(TOO_WIDE)]
+    notes = [warning for warning in demand.warnings if warning not in demand._provenance.too_wide]
     if rows.pop("", None) is not None:
         blank = (labels == "").to_numpy()
         notes.append(
@@ -47,9 +39,7 @@ def split_demand(demand: Demand, column: str) -> dict[str, Demand]:
         notes.append(f"No plan was made for {examples(idle)}, where there are no incidents.")
     planned = sorted(rows.keys() - set(idle), key=_natural_order)
     if not planned:
-        raise InputError(
-            f"Column {quoted(column)} is empty wherever there are incidents. Give --group another."
-        )
+        raise InputError(f"Column {quoted(column)} is empty for every incident. Give --group another.")
     alike = pd.Series(planned)[pd.Series(map(loose_key, planned)).duplicated(keep=False)]
     if len(alike):
         notes.append(f"The groups {examples(alike)} differ only in spelling, and were planned apart.")
@@ -67,11 +57,12 @@ def _part(demand: Demand, rows: Ints, notes: list[str]) -> Demand:
     shapes, _ = repair(move_shapes(shapes, units.crs, crs))
     units[units.geometry.name] = gpd.array.from_shapely(shapes, crs=crs)
     portions = {column: values[rows] for column, values in demand._provenance.portions.items()}
+    too_wide = width_warnings(shapely.get_coordinates(shapes), crs)
     return replace(
         demand,
         units=units,
         counts=demand.counts[rows],
-        warnings=(*notes, *width_warnings(shapely.get_coordinates(shapes), crs)),
+        warnings=(*notes, *too_wide),
         settings=dict(demand.settings),
-        _provenance=replace(demand._provenance, portions=portions, is_part=True),
+        _provenance=replace(demand._provenance, portions=portions, is_part=True, too_wide=too_wide),
     )

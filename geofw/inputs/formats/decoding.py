@@ -36,17 +36,6 @@ _ENOUGH_WORDS = 30  # for letter statistics to tell one alphabet from another
 _SAMPLE_BYTES = 200_000
 
 
-def check_encoding(encoding: str | None) -> None:
-    try:
-        if encoding is not None:
-            "a".encode(encoding)
-    except (LookupError, ValueError, TypeError):
-        raise InputError(
-            f"--encoding {quoted(encoding)} is not a known encoding. "
-            "Give one such as cp1252, cp1250 or cp932."
-        ) from None
-
-
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     """The text of a file. `encoding` is used only where the file is not Unicode."""
     marked = _marked_encoding(data)

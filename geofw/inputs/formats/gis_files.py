@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,20 +11,17 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyogrio
-import shapely
+from pyarrow import ArrowException
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj.exceptions import CRSError
+from shapely.errors import ShapelyError
 
 from geofw.errors import InputError
 from geofw.inputs.formats.decoding import decode, legacy_encoding
-from geofw.inputs.formats.header import distinct_names
-from geofw.inputs.formats.sheets import too_many_rows
-from geofw.inputs.limits import MAX_POINTS, MAX_UNITS
-from geofw.inputs.tables.table import Locale, Table
+from geofw.inputs.limits import MAX_POINTS, MAX_UNITS, too_many_rows, too_many_units
+from geofw.inputs.tables.table import Locale, Table, table_of
 from geofw.inputs.wording import counted, examples, quoted
 
 JSON_SUFFIXES = (".geojson", ".json", ".topojson")
@@ -44,29 +42,8 @@ _URL_SIGNS = re.compile("[!#?;]")
 _VAGUE_LANGUAGE_BYTES = (0, 0x57)  # of a .dbf: unset, or "whatever Windows uses here"
 
 
-def too_many_units(name: str, count: int) -> InputError:
-    return InputError(
-        f"{name} has {count:,} units, and geofw plans at most {MAX_UNITS:,}. "
-        "Keep one region with --where, or merge small units into larger ones."
-    )
-
-
 def how_to_pick(name: str, part: str, option: str) -> str:
     return f'--layer "{part}"' if option == "UNITS" else f'{option} "{name}::{part}"'
-
-
-def table_of(frame: pd.DataFrame, name: str, locale: Locale) -> Table:
-    """A (Geo)DataFrame as a Table. A named index counts as a column."""
-    shapes, crs = None, None
-    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
-        shapes, crs = np.asarray(frame.geometry.array, dtype=object), frame.crs
-    rows = pd.DataFrame(frame).loc[
-        :, [not isinstance(kind, gpd.array.GeometryDtype) for kind in frame.dtypes]
-    ]
-    levels = [level for level in rows.index.names if level is not None and level not in rows.columns]
-    rows = rows.reset_index(levels) if levels else rows
-    rows = rows.set_axis(distinct_names([str(column) for column in rows.columns]), axis=1)
-    return Table(name, rows.set_axis(pd.RangeIndex(1, len(rows) + 1)), shapes, crs, locale)
 
 
 def layer_names(path: Path, name: str, scratch: Path) -> dict[str, str | None]:
@@ -159,17 +136,13 @@ def _gdal(name: str, notes: list[str]) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except (DataSourceError, DataLayerError, CRSError, shapely.errors.ShapelyError, ValueError) as error:
+    except (DataSourceError, DataLayerError, CRSError, ShapelyError, ArrowException, ValueError) as error:
         damaged = _damaged(name, str(error).split("; It might help")[0])
         raise InputError(" ".join([str(damaged), *notes])) from None  # a wrong guess of encoding may be why
-    except pa.ArrowException as error:
-        raise _damaged(name, error) from None
     complaints = [str(warning.message) for warning in caught if warning.category is RuntimeWarning]
     # A repeated feature id loses nothing: GDAL numbers the features afresh.
     if complaints := [text for text in complaints if "with id =" not in text]:
-        notes.append(
-            f"GDAL reported {counted(len(complaints), 'problem')} in {name}. The first: {complaints[0]}"
-        )
+        notes.append(f"GDAL reported {counted(len(complaints), 'problem')} in {name}, first: {complaints[0]}")
 
 
 def _read(path: Path, name: str, all_units: bool, **options: Any) -> pd.DataFrame:
@@ -201,9 +174,8 @@ def _read_json(text: str, name: str, layer: str | None, scratch: Path, option: s
     copy.write_text(text, encoding="utf-8")
     if re.search(r'"type"\s*:\s*"Topology"', text):
         source = f"TopoJSON:{copy}"
-        frame = pyogrio.read_dataframe(
-            source, _chosen_layer(dict(pyogrio.list_layers(source)), name, layer, option)
-        )
+        layer = _chosen_layer(dict(pyogrio.list_layers(source)), name, layer, option)
+        frame = pyogrio.read_dataframe(source, layer)
     else:
         driver = "ESRIJSON" if re.search(r'"geometryType"\s*:\s*"esri', text[:10_000]) else "GeoJSON"
         options = {"DATE_AS_STRING": "YES"} if driver == "GeoJSON" else {}
@@ -211,9 +183,7 @@ def _read_json(text: str, name: str, layer: str | None, scratch: Path, option: s
             frame = pyogrio.read_dataframe(f"{driver}:{copy}", force_2d=True, on_invalid="fix", **options)
         # GDAL passes over a malformed feature without a word.
         if (given := len(re.findall(r'"geometry"\s*:\s*(?:\{|null)', text))) > len(frame):
-            raise _damaged(
-                name, f'{given - len(frame):,} of its {given:,} features are not of "type": "Feature"'
-            )
+            raise _damaged(name, f'{given - len(frame):,} of its {given:,} features are no "Feature"')
     if len(frame) > MAX_POINTS:
         raise too_many_rows(name)
     return frame.set_crs(None, allow_override=True) if links else frame
@@ -232,12 +202,10 @@ def _gdal_options(**options: str) -> Iterator[None]:
 def _read_shapefile(
     path: Path, name: str, locale: Locale, scratch: Path, notes: list[str], all_units: bool
 ) -> pd.DataFrame:
+    alike = [other for other in path.parent.iterdir() if other.stem.lower() == path.stem.lower()]
     parts = {
-        other.suffix.lower(): other
-        for other in path.parent.iterdir()
-        if other.stem.lower() == path.stem.lower()
+        other.suffix.lower(): other for other in sorted(alike, key=lambda other: other.stem == path.stem)
     }
-    parts |= {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
     main = ".shp" if ".shp" in parts else ".dbf"
     _check_beginning(parts[main], name)
     if main == ".shp":
@@ -248,9 +216,7 @@ def _read_shapefile(
             notes.append(f"{name} has no .dbf file beside it, so it has no columns.")
         if ".shx" not in parts:
             notes.append(f"{name} has no .shx file beside it. Its index was rebuilt in a copy.")
-    is_plain = all(
-        part.stem == path.stem and part.suffix in (end, end.upper()) for end, part in parts.items()
-    )
+    is_plain = all(part.name in (path.stem + end, path.stem + end.upper()) for end, part in parts.items())
     if ".shx" not in parts or not is_plain or _URL_SIGNS.search(str(path)):
         parts = {
             suffix: Path(shutil.copyfile(part, scratch / f"layer{suffix}"))
@@ -275,7 +241,7 @@ def _read_shapefile(
 def _dbf_encoding(parts: dict[str, Path], name: str, locale: Locale, notes: list[str]) -> str | None:
     """The encoding of a shapefile's text, or None where it names a code page for GDAL to apply."""
     data = parts[".dbf"].read_bytes()
-    records, start, length = (int.from_bytes(data[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
+    records, start, length = struct.unpack_from("<IHH", data.ljust(12), 4)
     if len(data) < max(start + records * length - 1, 32):
         raise _damaged(name, "its .dbf is cut short")
     if ".shx" in parts and records != (shapes := (parts[".shx"].stat().st_size - 100) // 8):

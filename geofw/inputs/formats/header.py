@@ -1,7 +1,6 @@
 """Finding the table in a grid of cells: below the titles, and above the totals and footnotes."""
 
 import re
-from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
@@ -9,9 +8,9 @@ import pandas as pd
 
 from geofw.arrays import Flags
 from geofw.errors import InputError
-from geofw.inputs.tables.numbers import as_text, flags, sort_cells
-from geofw.inputs.tables.table import plain_name
-from geofw.inputs.wording import counted, listed, quoted
+from geofw.inputs.tables.names import distinct_names, plain_name
+from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.wording import counted, examples, listed
 
 _MOST_TITLE_ROWS = 30
 _MOST_FOOT_ROWS = 30
@@ -49,21 +48,16 @@ def table_in(
     body, filled = grid.iloc[top + 1 :], filled[top + 1 :]
     named = np.flatnonzero([bool(column) for column in names])
 
-    if len(body):
-        left_out = _foreign_rows(body, filled, grid.iloc[top], len(named))
-        if left_out.any():
-            rows = (
-                quoted(" ".join(str(cell) for cell in row if cell != "")) for row in body[left_out].values
-            )
-            notes.append(
-                f"{counted(left_out.sum(), 'row')} of {name} left out as totals, notes or headings: "
-                f"{listed(rows, 3)}."
-            )
-            body, filled = body[~left_out], filled[~left_out]
-    if body.empty:
-        raise InputError(
-            f"{name} has a header ({listed(filter(None, names))}) but no rows. Save it with its data."
+    if len(body) and (left_out := _rows_without_data(body, filled, grid.iloc[top], len(named))).any():
+        rows = examples(
+            (" ".join(str(cell) for cell in row if cell != "") for row in body[left_out].values), 3
         )
+        notes.append(
+            f"{counted(left_out.sum(), 'row')} of {name} left out as totals, notes or headings: {rows}."
+        )
+        body, filled = body[~left_out], filled[~left_out]
+    if body.empty:
+        raise InputError(f"{name} has a header ({listed(filter(None, names))}) but no rows. Save its data.")
 
     if lengths is not None:
         _check_lengths(filled, lengths[body.index], lengths[grid.index[top]], named[-1], name)
@@ -82,16 +76,6 @@ def _check_lengths(filled: np.ndarray, lengths: pd.Series, header: int, last_nam
             f"Row {lengths.index[shifted.argmax()]} of {name} has more cells than the header has names. "
             "Put quotes around any number or text with the separator in it, or name every column."
         )
-
-
-def distinct_names(names: list[str]) -> list[str]:
-    """Number the names that repeat, all of them, so that none is picked by accident."""
-    total, seen = Counter(names), Counter[str]()
-    distinct = []
-    for name in names:
-        seen[name] += 1
-        distinct.append(name if total[name] == 1 else f"{name} ({seen[name]})")
-    return distinct
 
 
 def _header_row(grid: pd.DataFrame, filled: Flags, expect: Collection[str]) -> int:
@@ -123,7 +107,7 @@ def _header_row(grid: pd.DataFrame, filled: Flags, expect: Collection[str]) -> i
     return wide[0] if wide else 0
 
 
-def _foreign_rows(body: pd.DataFrame, filled: Flags, header: pd.Series, width: int) -> Flags:
+def _rows_without_data(body: pd.DataFrame, filled: Flags, header: pd.Series, width: int) -> Flags:
     """Which rows are totals, footnotes, units of measure or the header over again."""
     first_filled = filled.argmax(axis=1)
     lead = as_text(body.iloc[:, 0]).copy()
@@ -158,14 +142,14 @@ def _foreign_rows(body: pd.DataFrame, filled: Flags, header: pd.Series, width: i
 
 
 def _numbers_in(rows: pd.DataFrame) -> np.ndarray:
-    return sort_cells(pd.Series(rows.to_numpy(dtype=object).ravel())).is_number.reshape(rows.shape)
+    return number_cells(pd.Series(rows.to_numpy(dtype=object).ravel())).is_number.reshape(rows.shape)
 
 
 def _adds_up(rows: pd.DataFrame) -> bool:
     """Whether the last row is the sum of the others in some column."""
     for _, cells in rows.items():
-        written = sort_cells(cells)
-        for values in (written.values(lambda: "."), written.values(lambda: ",")):
+        parsed = number_cells(cells)
+        for values in (parsed.values(lambda: "."), parsed.values(lambda: ",")):
             if values[-1] > 0 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=0.001):
                 return True
     return False

@@ -1,6 +1,5 @@
 """Text files and workbooks as grids of cells."""
 
-import csv
 import datetime
 import io
 import re
@@ -19,9 +18,10 @@ from geofw.errors import InputError
 from geofw.inputs.formats.archives import check_unpacked_size
 from geofw.inputs.formats.decoding import decode
 from geofw.inputs.formats.header import table_in
-from geofw.inputs.limits import MAX_POINTS
+from geofw.inputs.limits import MAX_POINTS, too_many_rows
+from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import TEXT, flags
-from geofw.inputs.tables.table import Locale, Table, plain_name
+from geofw.inputs.tables.table import Locale, Table
 from geofw.inputs.wording import examples, quoted
 
 _DELIMITERS = "\t;|,"
@@ -29,14 +29,8 @@ _END = "\x03"
 _UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _HEAD_CHARACTERS = 200_000
 _HEAD_LINES = 200
+_COMMA_HANDICAP = 0.6  # commas also stand in numbers and sentences, so they must win clearly
 _ROWS_AROUND = 100  # titles and footnotes, which do not count towards the limit
-
-
-def too_many_rows(name: str) -> InputError:
-    return InputError(
-        f"{name} has more than {MAX_POINTS:,} rows, the most that geofw reads. "
-        "Save the rows of one region or period as a file of their own."
-    )
 
 
 def read_text(path: Path, name: str, locale: Locale, expect: Collection[str]) -> Table:
@@ -47,14 +41,10 @@ def read_text(path: Path, name: str, locale: Locale, expect: Collection[str]) ->
     is_binary = re.search(r"[\x01-\x08\x0e-\x19]", text[:1000]) and "\x00" in text[:1000]
     text = text.replace("\x00", "").replace(_END, "").rstrip("\x1a")  # as fixed-width and DOS exports leave
     if is_binary or text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml")):
-        raise InputError(
-            f"{name} is not a table of text. Open it in a spreadsheet and save it as CSV or xlsx."
-        )
-    if "\r" in text:
-        text = (
-            re.sub(r"\r+\n", "\n", text) if "\r\r" in text and "\r\n" in text else text.replace("\r\n", "\n")
-        )
-        text = text.replace("\r", "\n")
+        raise InputError(f"{name} is not a table of text. Save it from a spreadsheet as CSV or xlsx.")
+    if "\r\r" in text and "\r\n" in text:  # as a file opened twice in text mode is written
+        text = re.sub(r"\r+\n", "\n", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     declared = re.match(r'"?sep=([\t;|,])"?[\t;|,]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
@@ -95,8 +85,7 @@ def _delimiter(head: str, expect: Collection[str]) -> str:
             return False, False, 0
         lines = [line for line in _lines(head)[:30] if delimiter in line]
         cells = {plain_name(cell.strip(' "')) for line in lines for cell in line.split(delimiter)}
-        # Commas also stand in numbers and sentences, so they must win clearly.
-        alike = max(widths.values()) * (0.6 if delimiter == "," else 1)
+        alike = max(widths.values()) * (_COMMA_HANDICAP if delimiter == "," else 1)
         return True, bool(cells & wanted), alike
 
     best = max(_DELIMITERS, key=merit)
@@ -119,7 +108,6 @@ def _split(text: str, name: str, delimiter: str, width: int) -> tuple[pd.DataFra
                 na_filter=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
-                quoting=csv.QUOTE_MINIMAL,
             )
         except pd.errors.ParserError as error:
             wider = re.search(r"saw (\d+)", str(error))
@@ -152,14 +140,10 @@ def _open_quote(name: str, row: object) -> InputError:
     )
 
 
-def sheet_names(path: Path, name: str) -> list[str]:
-    return [title for title, _ in _sheets(path, name, None)]
-
-
 def read_workbook(path: Path, name: str, sheet: str | None, locale: Locale, expect: Collection[str]) -> Table:
     """The named sheet, else the only one, else the only one with the most of the expected columns."""
     wanted = {plain_name(column) for column in expect}
-    grids = dict(_sheets(path, name, sheet))
+    grids = dict(sheet_grids(path, name, sheet))
     found = {
         title: len(wanted & {plain_name(cell) for cell in grid.head(30).to_numpy().ravel()})
         for title, grid in grids.items()
@@ -177,7 +161,7 @@ def read_workbook(path: Path, name: str, sheet: str | None, locale: Locale, expe
     return Table(name, rows, locale=locale, untyped=tuple(rows.columns), notes=notes)
 
 
-def _sheets(path: Path, name: str, only: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
+def sheet_grids(path: Path, name: str, only: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
     import openpyxl  # slow to import, and most runs read no workbook
 
     try:

@@ -14,9 +14,9 @@ import pandas as pd
 
 from geofw.errors import InputError
 from geofw.inputs.formats.archives import members, named_member, unpack
-from geofw.inputs.formats.gis_files import LAYER_SUFFIXES, how_to_pick, layer_names, read_layer, table_of
-from geofw.inputs.formats.sheets import read_text, read_workbook, sheet_names
-from geofw.inputs.tables.table import Locale, Table
+from geofw.inputs.formats.gis_files import LAYER_SUFFIXES, how_to_pick, layer_names, read_layer
+from geofw.inputs.formats.sheets import read_text, read_workbook, sheet_grids
+from geofw.inputs.tables.table import Locale, Table, table_of
 from geofw.inputs.wording import examples, quoted
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries
@@ -72,9 +72,7 @@ def read_table(
             elif path.suffix.lower() in LAYER_SUFFIXES:
                 table = read_layer(path, name, part, locale, scratch, option=option, all_units=all_units)
             elif part is not None:
-                raise InputError(
-                    f"{name} is one table, so there is no {quoted(part)} to pick. Leave that out."
-                )
+                raise InputError(f"{name} is one table, with no {quoted(part)} to pick. Leave that out.")
             else:
                 table = read_text(path, name, locale, expect)
     if not len(table):
@@ -86,12 +84,10 @@ def part_names(source: str | os.PathLike[str]) -> list[str]:
     """The layers, sheets or zip members among which FILE::NAME picks."""
     path, name = _existing(source, "FILE")
     with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, _readable(name):
+        if _is_workbook(path):
+            return [title for title, _ in sheet_grids(path, name, None)]
         if not _is_container(path):
-            return (
-                sheet_names(path, name)
-                if _is_workbook(path)
-                else list(layer_names(path, name, Path(scratch)))
-            )
+            return list(layer_names(path, name, Path(scratch)))
         names = []
         for inner, member in _members(path, name, Path(scratch)).items():
             layers = layer_names(member, name, Path(scratch))

@@ -14,12 +14,14 @@ from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
 from geofw.inputs.geometry.projection import WGS84, move_points
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import quoted
+from geofw.inputs.wording import OptionNeededError, quoted
 
 _SMALLEST_REGION = 5.0  # in the CRS's units; a city in degrees is smaller, and anything in metres larger
 _MARGIN_DEG = 3.5
 _TRIAL_POINTS = 2000
 _MOST_SYSTEMS = 400
+_MOST_NEAR_SYSTEMS = 12
+_GOOD_FIT = 0.9  # the share of points that spares the search among local systems
 _SAME_CITY = 100_000  # metres or feet
 _CURRENT_DATUMS = ("ETRS89 /", "NAD83 /", "WGS 84 /", "GDA2020 /", "SIRGAS 2000 /")
 
@@ -81,20 +83,20 @@ def appearance(points: Floats) -> str:
     return f"Its coordinates have {' and '.join(ranges)}, which look like {look}."
 
 
-def settle_crs(table: Table, points: Floats, stated: CRS | None, option: str, hint: Callable[[], str]) -> CRS:
+def settle_crs(
+    table: Table, points: Floats, stated: CRS | None, option: str, hint: Callable[[], str] = str
+) -> CRS:
     """The CRS of a table's coordinates: the user's word, else the file's, if they can be in it.
 
     `option` states the CRS. `hint` may give a sentence on a likely one.
     """
     own = on_earth(table.crs)
     crs = stated or own
-    example = f"{option} EPSG:{4326 if looks_like_degrees(points) else 'CODE'}"
-    cure = hint() if crs is None or cannot_be_in(points, crs) else ""
-    cure = cure or f"Give the one that it was made in, as in {example}."
-    if crs is None:
-        raise InputError(f"{table.name} has no CRS. {appearance(points)} {cure}")
-    if cannot_be_in(points, crs):
-        raise InputError(f"{table.name} cannot be in the CRS {crs_label(crs)}. {appearance(points)} {cure}")
+    if crs is None or cannot_be_in(points, crs):
+        problem = "has no CRS" if crs is None else f"cannot be in the CRS {crs_label(crs)}"
+        code = "EPSG:4326" if looks_like_degrees(points) else "EPSG:CODE"
+        cure = hint() or f"Give the one that it was made in, as in {option} {code}."
+        raise OptionNeededError(f"{table.name} {problem}. {appearance(points)} {cure}", crs=code)
     if stated and own and not stated.equals(own, ignore_axis_order=True):
         table.notes.append(f"{table.name} was read as {crs_label(stated)}, not as its own {crs_label(own)}.")
     return crs
@@ -118,9 +120,8 @@ def misplacement_warnings(name: str, lonlat: Floats, crs: CRS, option: str) -> l
         return []
     lon, lat = lonlat[len(lonlat) // 2]
     width = (area.east - area.west) % 360 or 360
-    if (lon - area.west + _MARGIN_DEG) % 360 <= width + 2 * _MARGIN_DEG and (
-        area.south - _MARGIN_DEG <= lat <= area.north + _MARGIN_DEG
-    ):
+    fits_across = (lon - area.west + _MARGIN_DEG) % 360 <= width + 2 * _MARGIN_DEG
+    if fits_across and area.south - _MARGIN_DEG <= lat <= area.north + _MARGIN_DEG:
         return []
     return [
         f"In {crs_label(crs)}, {name} lies at longitude {lon:.2f} and latitude {lat:.2f}, outside the area "
@@ -145,7 +146,7 @@ def fitting_systems(
         return []
     usual = [WGS84] if looks_like_degrees(trial) else [likely, CRS.from_epsg(3857)]
     shares = [(crs, float(fits(trial, crs).mean())) for crs in usual]
-    if max(share for _, share in shares) < 0.9 and not looks_like_degrees(trial):
+    if max(share for _, share in shares) < _GOOD_FIT and not looks_like_degrees(trial):
         shares += [(crs, float(fits(trial, crs).mean())) for crs in _local_systems(trial, place)]
     most = max(share for _, share in shares)
     return [(crs, share) for crs, share in shares if share >= 0.98 * most > 0]
@@ -163,4 +164,4 @@ def _local_systems(points: Floats, place: Floats) -> list[CRS]:
             there = move_points(place[None], crs.geodetic_crs or WGS84, crs)
             misses[crs] = np.hypot(*(points - there).T).min()
     near = [crs for crs, miss in misses.items() if miss < _SAME_CITY and on_earth(crs)]
-    return sorted(near, key=lambda crs: not crs.name.startswith(_CURRENT_DATUMS))[:12]
+    return sorted(near, key=lambda crs: not crs.name.startswith(_CURRENT_DATUMS))[:_MOST_NEAR_SYSTEMS]

@@ -13,15 +13,17 @@ from geofw.errors import InputError
 from geofw.inputs.geometry.crs import in_degree_range
 from geofw.inputs.geometry.polygons import dimensions
 from geofw.inputs.geometry.projection import WGS84
+from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import as_text, flags
-from geofw.inputs.tables.table import Table, plain_name
-from geofw.inputs.wording import counted, examples, quoted
+from geofw.inputs.tables.table import Table
+from geofw.inputs.wording import examples, quoted
 
 _LON = "longitude lon long lng longitud longitudine längengrad laengengrad länge lengtegraad decimallongitude"
 _LAT = "latitude lat latitud latitudine breitengrad breite breedtegraad decimallatitude"
 _X = "x easting eastings east xcoord xcoordinate coordx rechtswert"
 _Y = "y northing northings north ycoord ycoordinate coordy hochwert"
-_AXES = {True: (_LON.split(), _LAT.split()), False: (_X.split(), _Y.split())}
+_DEGREES, _GRID = (_LON.split(), _LAT.split()), (_X.split(), _Y.split())
+_WKT = r"(multi)?po\w+[ zm]*\("
 _WKT_COLUMNS = ("wkt", "geometry", "the_geom", "geom", "wkt_geom")
 
 COORDINATE_NAMES = tuple(f"{_LON} {_LAT} {_X} {_Y}".split())
@@ -76,10 +78,7 @@ def parse_xy(xy: str | Sequence[str] | None, option: str) -> tuple[str, ...]:
 def with_shapes(table: Table) -> Table:
     """A table with its column of well-known text, as a GIS exports to CSV, made its geometry."""
     column = table.find(*_WKT_COLUMNS) if table.shapes is None else None
-    if (
-        column is None
-        or not flags(as_text(table.rows[column]).str.lower().str.match(r"(multi)?po\w+[ zm]*\(")).any()
-    ):
+    if column is None or not flags(as_text(table.rows[column]).str.match(_WKT, case=False)).any():
         return table
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkt(as_text(table.rows[column]).to_numpy(dtype=object), on_invalid="ignore")
@@ -88,15 +87,15 @@ def with_shapes(table: Table) -> Table:
 
 
 def has_geometry(table: Table) -> bool:
-    return table.shapes is not None and bool((dimensions(table.shapes) >= 0).any())
+    return bool((dimensions(table.shapes) >= 0).any())
 
 
 def coordinate_columns(table: Table, option: str | None) -> tuple[str, str] | None:
     """The columns of east and north by their usual names, bare names first, and of those degrees."""
     words = {column: _words(column) for column in table.columns}
     for bare in (True, False):
-        for is_degrees in (True, False):
-            east, north = (_by_other_words(words, names, bare) for names in _AXES[is_degrees])
+        for axes in (_DEGREES, _GRID):
+            east, north = (_by_other_words(words, names, bare) for names in axes)
             pairs = [(x, y) for x in east for y in north if east[x] == north[y] and x != y]
             if len(pairs) > 1:
                 cure = f'Name one pair, as in {option} "{",".join(pairs[0])}"' if option else "Keep one pair"
@@ -132,7 +131,7 @@ def locate(table: Table, xy: tuple[str, ...], xy_option: str | None, *, needed: 
         columns = coordinate_columns(table, xy_option)
     if columns is not None:
         names = [set(_words(column)) for column in columns]
-        degrees = all(name & {*_AXES[True][0], *_AXES[True][1]} for name in names)
+        degrees = all(name & {*_DEGREES[0], *_DEGREES[1]} for name in names)
         points = np.column_stack([_coordinate(table, column, degrees) for column in columns])
         return Located(replace(table, shapes=None, crs=WGS84 if degrees else None), points, ones, columns)
 
@@ -166,43 +165,25 @@ def _sexagesimal(table: Table, column: str) -> Floats:
     marked = flags(text.str.contains(r"\d.*[°ºNSEW]"))
     if marked.any():
         sign, *parts, side = (cells for _, cells in text[marked].astype(object).str.extract(form).items())
-        degrees, minutes, seconds = (part.astype(object).map(_float, na_action="ignore") for part in parts)
-        size = (
-            degrees.astype(float)
-            + minutes.astype(float).fillna(0) / 60
-            + seconds.astype(float).fillna(0) / 3600
-        )
+        degrees, minutes, seconds = (as_text(part).str.replace(",", ".").replace("", None) for part in parts)
+        size = degrees.astype(float) + minutes.astype(float).fillna(0) / 60
+        size += seconds.astype(float).fillna(0) / 3600
         values[marked] = np.where(sign.isin(["-", "−"]) | side.isin(["S", "W"]), -size, size)
     return values
 
 
-def _float(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
 def _from_geometry(table: Table) -> Located:
-    assert table.shapes is not None
     dimension = dimensions(table.shapes)
     if not (dimension == 0).any():
         kind = "polygons" if (dimension == 2).any() else "lines"
-        raise InputError(
-            f"{table.name} holds {kind} where points are needed. Give a layer or table of points."
-        )
-    if (other := dimension > 0).any():
-        table.notes.append(
-            f"{counted(other.sum(), 'line or polygon row')} among the points of {table.name} "
-            f"left out: {table.where_is(other)}."
-        )
-        table, dimension = table.take(~other), dimension[~other]
-        assert table.shapes is not None
+        raise InputError(f"{table.name} holds {kind} where points are needed. Give it points instead.")
+    if table.note_rows(dimension > 0, "line or polygon row", "left out from among its points"):
+        table, dimension = table.take(dimension <= 0), dimension[dimension <= 0]
     found, row = shapely.get_coordinates(table.shapes, return_index=True)
     parts = np.maximum(np.bincount(row, minlength=len(table)), 1)
     rows = np.repeat(np.arange(len(table)), parts)
     points = np.full((len(rows), 2), np.nan)
     points[dimension[rows] == 0] = found
-    if (parts > 1).any():
-        table.notes.append(
-            f"{counted((parts > 1).sum(), 'multipoint')} of {table.name} split into single points."
-        )
+    if table.note_rows(parts > 1, "multipoint", "split into single points"):
         table = table.take(rows)
     return Located(replace(table, shapes=None), points, parts[rows])

@@ -1,7 +1,5 @@
 """Polygons: repair, the 180th meridian, and overlaps."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 from pyproj import CRS
@@ -10,14 +8,13 @@ from geofw.arrays import Flags, Ints, Shapes
 from geofw.errors import InputError
 from geofw.inputs.geometry.projection import middle_longitude, unwrapped
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import counted, listed
+from geofw.inputs.wording import listed
 
-_POLYGON, _MULTIPOLYGON, _COLLECTION = 3, 6, 7
 _REAL_OVERLAP = 0.01  # of the smaller unit; less is the usual sliver along a simplified border
 _MOST_PAIRS = 5000
 
 
-def dimensions(shapes: Shapes) -> Ints:
+def dimensions(shapes: Shapes | None) -> Ints:
     """0 for points, 1 for lines, 2 for polygons, and -1 where there is nothing."""
     return np.where(shapely.is_empty(shapes), -1, shapely.get_dimensions(shapes))
 
@@ -26,9 +23,9 @@ def polygons_only(shapes: Shapes) -> Shapes:
     """Each geometry's polygons in two dimensions, or None where it has none."""
     shapes = shapely.force_2d(shapes)
     shapes[dimensions(shapes) != 2] = None
-    for index in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
+    for index in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
         parts = shapely.get_parts(shapes[index])
-        while (shapely.get_type_id(parts) > _POLYGON).any():
+        while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
             parts = shapely.get_parts(parts)
         parts = parts[dimensions(parts) == 2]
         shapes[index] = shapely.multipolygons(parts) if len(parts) else None
@@ -40,9 +37,8 @@ def repair(shapes: Shapes) -> tuple[Shapes, Flags]:
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     shapes = shapes.copy()
     # By structure, parts that overlap add up; by linework their overlap would become a hole.
-    shapes[invalid] = polygons_only(
-        shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
-    )
+    valid = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    shapes[invalid] = polygons_only(valid)
     return shapes, invalid
 
 
@@ -56,23 +52,15 @@ def joined_across_180(shapes: Shapes, crs: CRS) -> Shapes:
     return shapely.transform(shapes, lambda points: unwrapped(points, middle))
 
 
-def valid_polygons(table: Table, shapes: Shapes) -> tuple[Table, Flags]:
-    """The table with `shapes` repaired, and which rows are left with any area."""
+def valid_polygons(table: Table, shapes: Shapes) -> tuple[Shapes, Flags]:
+    """The table's `shapes` repaired, without those that have no area, and which rows are left."""
     shapes, invalid = repair(polygons_only(shapes))
     kept = ~shapely.is_missing(shapes)
     if not kept.any():
         raise InputError(f"No polygon of {table.name} has any area. Save the layer again from your GIS.")
-    if (invalid := invalid & kept).any():
-        table.notes.append(
-            f"{counted(invalid.sum(), 'invalid polygon')} of {table.name} repaired: "
-            f"{table.where_is(invalid)}."
-        )
-    if not kept.all():
-        table.notes.append(
-            f"{counted((~kept).sum(), 'row')} of {table.name} left out for an empty geometry or one with no "
-            f"area: {table.where_is(~kept)}."
-        )
-    return replace(table, shapes=shapes), kept
+    table.note_rows(invalid & kept, "invalid polygon", "repaired")
+    table.note_rows(~kept, "row", "left out for an empty geometry or one with no area")
+    return shapes[kept], kept
 
 
 def overlap_warnings(table: Table, shapes: Shapes) -> list[str]:

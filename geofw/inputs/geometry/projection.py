@@ -1,8 +1,5 @@
 """The metric CRS of a region, and moving geometry between systems."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 import pyproj
 import shapely
@@ -18,30 +15,21 @@ from geofw.arrays import Floats, Shapes
 
 WGS84 = CRS.from_epsg(4326)
 EARTH_RADIUS_M = 6_371_000.0
-TOO_WIDE = "The region is too wide for one map projection"
 _WIDEST_M = 285_000  # from the meridian, where the stretch reaches 0.1%
-
-
-@contextmanager
-def _offline() -> Iterator[None]:
-    """Keep PROJ from fetching datum grids, whatever the environment allows."""
-    was_enabled = pyproj.network.is_network_enabled()
-    if was_enabled:
-        pyproj.network.set_network_enabled(False)
-    try:
-        yield
-    finally:
-        if was_enabled:
-            pyproj.network.set_network_enabled(True)
 
 
 def move_points(points: Floats, source: CRS, target: CRS) -> Floats:
     """(n, 2) points in another CRS, east first. Those that cannot be moved are not finite."""
     if source.equals(target, ignore_axis_order=True) or not len(points):
         return points
-    with _offline():
+    if was_online := pyproj.network.is_network_enabled():  # PROJ would fetch datum grids
+        pyproj.network.set_network_enabled(False)
+    try:
         transformer = Transformer.from_crs(source, target, always_xy=True)
         return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    finally:
+        if was_online:
+            pyproj.network.set_network_enabled(True)
 
 
 def move_shapes(shapes: Shapes, source: CRS, target: CRS) -> Shapes:
@@ -97,7 +85,8 @@ def width_warnings(points: Floats, crs: CRS) -> list[str]:
     some = points[[*range(0, len(points), len(points) // 1000 + 1), *points.argmin(0), *points.argmax(0)]]
     factors = pyproj.Proj(crs).get_factors(*move_points(some, crs, WGS84).T)
     return [
-        f"{TOO_WIDE}: at its edges distances are up to {np.max(factors.tissot_semimajor) - 1:.2%} too long, "
+        "The region is too wide for one map projection: "
+        f"at its edges distances are up to {np.max(factors.tissot_semimajor) - 1:.2%} too long, "
         f"and north is turned by up to {np.abs(factors.meridian_convergence).max():.0f}°. "
         "Plan each part in its own projection with --group COLUMN, or keep one part with --where."
     ]

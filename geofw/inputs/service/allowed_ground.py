@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from pyproj import CRS
 
 from geofw.arrays import Floats, Shapes
 from geofw.errors import InputError
@@ -14,9 +13,14 @@ from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.geometry.polygons import polygons_only, repair, valid_polygons
 from geofw.inputs.geometry.projection import middle_longitude, move_points, move_shapes, unwrapped
-from geofw.inputs.service.companion_files import NEAR_M, crs_beside, neighbourhood, points_beside, read_beside
+from geofw.inputs.service.companion_files import (
+    NEIGHBOURHOOD_KM,
+    companion_crs,
+    companion_points,
+    neighbourhood,
+    read_companion,
+)
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import counted
 
 _STEPS_ACROSS = 200  # edges are cut to about a kilometre, so that they keep their course when projected
 
@@ -32,30 +36,22 @@ class GroundLayer:
 
 def read_ground(source: Source, demand: Demand, *, option: str = "--allow") -> GroundLayer:
     """Polygons, or for --allow candidate points. For a group, an area to exclude may be empty."""
-    table = read_beside(source, option, demand, COORDINATE_NAMES)
+    table = read_companion(source, option, demand, COORDINATE_NAMES)
     polygons = as_polygons(table)
     if polygons is not None:
         area = _area(polygons, demand)
-        nowhere = f"No polygon of {table.name} is within {NEAR_M / 1000:.0f} km of the units"
+        nowhere = f"No polygon of {table.name} is within {NEIGHBOURHOOD_KM} km of the units"
         if area.is_empty and (option == "--allow" or not demand._provenance.is_part):
             raise InputError(f"{nowhere}. Check that both files are of the same place, and the CRS of each.")
         return GroundLayer(area=area, warnings=table.warnings)
     if option != "--allow":
-        raise InputError(
-            f"{option} needs polygons, and {table.name} has none. Buffer its points in your GIS."
-        )
+        raise InputError(f"{option} needs polygons, and {table.name} has none. Buffer its points in a GIS.")
 
     located = locate(table, (), None)
-    points, near = points_beside(located, demand)
+    points, near = companion_points(located, demand)
     if not near.any():
-        raise InputError(
-            f"{table.name} has no site with coordinates near the units. Give --allow some that are."
-        )
-    if not near.all():
-        table.notes.append(
-            f"{counted((~near).sum(), 'site')} of {table.name} left out for having no coordinates near the "
-            f"units: {located.table.where_is(~near)}."
-        )
+        raise InputError(f"{table.name} has no site with coordinates near the units. Give --allow some.")
+    located.table.note_rows(~near, "site", "left out for having no coordinates near the units")
     return GroundLayer(sites=np.unique(points[near], axis=0), warnings=table.warnings)
 
 
@@ -65,7 +61,7 @@ def _area(table: Table, demand: Demand) -> shapely.Geometry:
     A sea or a country reaches where the units' projection does not hold.
     """
     assert table.shapes is not None
-    crs = crs_beside(table, shapely.get_coordinates(table.shapes), demand)
+    crs = companion_crs(table, shapely.get_coordinates(table.shapes), demand)
     around = neighbourhood(demand)
     outline = shapely.get_coordinates(shapely.segmentize(around, around.length / 100))
     outline = move_points(outline, demand.units.crs, crs)
@@ -76,14 +72,15 @@ def _area(table: Table, demand: Demand) -> shapely.Geometry:
     if crs.is_geographic:
         outline = unwrapped(outline, middle_longitude(outline[:, 0]))
         shapes, turns = _whole_across_180(shapes), [-360, 0, 360]
-    table, kept = valid_polygons(table, shapes)
-    assert table.shapes is not None
+    shapes, _ = valid_polygons(table, shapes)
     low, high = outline.min(axis=0), outline.max(axis=0)
     windows = [shapely.box(low[0] + turn, low[1], high[0] + turn, high[1]) for turn in turns]
-    pieces = np.concatenate([polygons_only(shapely.intersection(table.shapes[kept], box)) for box in windows])
-    return _union(
-        pieces[~shapely.is_missing(pieces)], (high - low).max() / _STEPS_ACROSS, crs, demand.units.crs
-    )
+    pieces = np.concatenate([polygons_only(shapely.intersection(shapes, box)) for box in windows])
+    pieces = pieces[~shapely.is_missing(pieces)]
+    if not crs.equals(demand.units.crs):
+        pieces = shapely.segmentize(pieces, (high - low).max() / _STEPS_ACROSS)
+        pieces = move_shapes(pieces, crs, demand.units.crs)
+    return shapely.union_all(repair(pieces)[0]) if len(pieces) else shapely.Polygon()
 
 
 def _whole_across_180(shapes: Shapes) -> Shapes:
@@ -94,9 +91,3 @@ def _whole_across_180(shapes: Shapes) -> Shapes:
         if 90 < np.abs(longitudes).min() < 180:
             shapes[index] = shapely.transform(shapes[index], lambda points: unwrapped(points, 180))
     return shapes
-
-
-def _union(pieces: Shapes, step: float, source: CRS, target: CRS) -> shapely.Geometry:
-    if not source.equals(target):
-        pieces = move_shapes(shapely.segmentize(pieces, step), source, target)
-    return shapely.union_all(repair(pieces)[0]) if len(pieces) else shapely.Polygon()

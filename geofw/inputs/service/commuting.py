@@ -1,6 +1,7 @@
 """Where each unit's residents spend the day."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,15 +9,18 @@ from scipy import sparse
 
 from geofw.arrays import Flags, Floats, Ints
 from geofw.errors import InputError
-from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.formats.sources import Source
-from geofw.inputs.service.companion_files import read_beside, units_table
+from geofw.inputs.service.companion_files import read_companion
 from geofw.inputs.tables.join import portions_by_area
 from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
-from geofw.inputs.tables.table import Table, plain_name
-from geofw.inputs.wording import counted, examples, quoted
+from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.numbers import as_text
+from geofw.inputs.tables.table import Table
+from geofw.inputs.wording import examples, quoted
 
 _ROUNDING = 0.02  # how far over 1 the rounded shares of one home may add up
+_UNREMARKABLE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class Daytime:
 
 def read_daytime(source: Source, demand: Demand) -> Daytime:
     """A table of the `share` of the residents of `home` who spend the day in `place`."""
-    table = read_beside(source, "--daytime", demand, ["home", "place", "share"])
+    table = read_companion(source, "--daytime", demand, ["home", "place", "share"])
     units = units_table(demand)
     named = [column for column in units.columns if table.find(f"home_{column}")]
     home_column = table.column(f"home_{named[0]}" if named else "home", "--daytime")
@@ -42,31 +46,23 @@ def read_daytime(source: Source, demand: Demand) -> Daytime:
     home, place = keys.match(homes), keys.match(places)
     if (home < 0).all():
         raise _no_match(table, units, homes)
-    units = Table(units.name, units.rows, units.shapes, label=key)
+    units = replace(units, label=key, notes=table.notes)
     ours = home >= 0
-    if not demand._provenance.is_part and not ours.all():
-        table.notes.append(
-            f"{counted((~ours).sum(), 'row')} of {table.name} left out for a home that is no unit: "
-            f"{examples(homes[~ours].map(key_text).unique())}."
-        )
+    if not demand._provenance.is_part:
+        table.note_rows(~ours, "row", "left out for a home that is no unit", home_column)
     table, home, place = table.take(ours), home[ours], place[ours]
     shares = table.amounts(share_column, "Give each row a share such as 0.25 or 25%.", small=True)
     _check_pairs(table, home, place)
     shares = shares / np.maximum(_totals(table, home_column, home, shares, len(keys)), 1)[home]
 
     if (away := place < 0).any():
-        elsewhere = table.rows[place_column][away].map(key_text, na_action="ignore").fillna("").unique()
-        table.notes.append(
-            f"Places in {table.name} that are no unit count as out of town: {examples(elsewhere)}."
-        )
-    if (unlisted := ~np.isin(keys.codes, home)).any():
-        table.notes.append(
-            f"{table.name} has no row for the residents of {counted(unlisted.sum(), 'unit')}, who count as "
-            f"out of town all day: {units.where_is(unlisted)}."
-        )
-    between_keys = sparse.csr_array(
-        (shares[~away], (home[~away], place[~away])), shape=(len(keys), len(keys))
+        elsewhere = examples(as_text(table.rows[place_column][away]).unique())
+        table.notes.append(f"Places in {table.name} that are no unit count as out of town: {elsewhere}.")
+    unlisted = ~np.isin(keys.codes, home)
+    units.note_rows(
+        unlisted, "unit", f"with no row in {table.name}, whose residents count as out of town all day"
     )
+    between_keys = sparse.csr_array((shares[~away], (home[~away], place[~away])), (len(keys), len(keys)))
     # Shapes with one key each have its residents' habits, and share its visitors by area.
     by_area = portions_by_area(keys.codes, None if demand.is_points else units.shapes)
     matrix = _of_units(keys, np.ones(len(units))) @ between_keys @ _of_units(keys, by_area).T
@@ -82,21 +78,17 @@ def _key_column(table: Table, units: Table, mentioned: pd.Series, demand: Demand
     """The units' column whose values the table uses."""
     mentioned = pd.Series(mentioned.dropna().unique(), dtype=object)
     rate = plain_name(demand.settings.get("rate"))
-    found: dict[str, Ints] = {}
+    found, sizes = {}, {}
     for column in units.columns:
-        keys = Keys(units.rows[column])
-        try:
-            row, _ = keys.row_of_each(keys.match(mentioned))
-        except InputError:
-            continue
-        distinct = len(np.unique(row[row >= 0]))
-        if plain_name(column) != rate and distinct >= min(len(mentioned), len(units)) / 2:
-            found[column] = row
+        with suppress(InputError):
+            row, _ = Keys(units.rows[column]).row_of_each(mentioned)
+            distinct = len(np.unique(row[row >= 0]))
+            if plain_name(column) != rate and distinct >= min(len(mentioned), len(units)) / 2:
+                found[column], sizes[column] = row, distinct
     if not found:
         raise _no_match(table, units, mentioned)
     if units.label in found:
         return units.label
-    sizes = {column: len(np.unique(row[row >= 0])) for column, row in found.items()}
     best = [column for column in found if sizes[column] == max(sizes.values())]
     if any((found[column] != found[best[0]]).any() for column in best):
         raise InputError(
@@ -108,9 +100,8 @@ def _key_column(table: Table, units: Table, mentioned: pd.Series, demand: Demand
 
 def _no_match(table: Table, units: Table, cells: pd.Series) -> InputError:
     return InputError(
-        f"The homes of {table.name}, such as {examples(map(key_text, cells.unique()[:3]))}, are "
-        "not the values "
-        f"of any column of the units ({examples(units.columns, 20)}). "
+        f"The homes of {table.name}, such as {examples(map(key_text, cells.unique()[:3]))}, are not "
+        f"the values of any column of the units ({examples(units.columns, 20)}). "
         f"Use the units' codes.{rounding_hint(cells)}"
     )
 
@@ -133,7 +124,7 @@ def _totals(table: Table, column: str, home: Ints, shares: Floats, count: int) -
             "be at most 1. "
             "Write a quarter as 0.25 or 25%, and divide counts of people by the home's residents."
         )
-    if totals.max() > 1.001:
+    if totals.max() > 1 + _UNREMARKABLE:
         table.notes.append(
             f"The shares of some homes in {table.name} add up to just over 1, and were scaled to 1."
         )

@@ -7,13 +7,14 @@ import pandas as pd
 
 from geofw.arrays import Floats, Ints
 from geofw.errors import InputError
-from geofw.inputs.demand.demand import Demand
+from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
-from geofw.inputs.service.companion_files import NEAR_M, points_beside, read_beside, units_table
+from geofw.inputs.service.companion_files import NEIGHBOURHOOD_KM, companion_points, read_companion
 from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
-from geofw.inputs.tables.numbers import as_text, flags, sort_cells
-from geofw.inputs.tables.table import SHAPEFILE_NAME_LENGTH, Table, plain_name
+from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.numbers import number_cells
+from geofw.inputs.tables.table import SHAPEFILE_NAME_LENGTH, Table
 from geofw.inputs.wording import counted, examples, quoted
 
 _NAME_COLUMNS = ("name", "station", "station_name", "base", "base_name", "station_id", "id")
@@ -59,42 +60,32 @@ class DriveMinutes:
 
 def read_stations(source: Source, demand: Demand) -> Stations:
     """Stations as points or rows, each with its `ambulances`, else one."""
-    table = read_beside(source, "--stations", demand, [*_NAME_COLUMNS, "ambulances", *COORDINATE_NAMES])
+    table = read_companion(source, "--stations", demand, [*_NAME_COLUMNS, "ambulances", *COORDINATE_NAMES])
     located = locate(table, (), None, needed=False)
     table = located.table
-    others = [column for column in table.columns if column not in (located.columns or ())]
     count = table.find("ambulances", "ambulance", "n_ambulances", "num_ambulances")
-    others = [column for column in others if column != count]
-    worded = (column for column in others if not sort_cells(table.rows[column]).is_number.any())
+    others = [column for column in table.columns if column not in (count, *(located.columns or ()))]
+    worded = (column for column in others if not number_cells(table.rows[column]).is_number.any())
     label = table.find(*_NAME_COLUMNS) or next(worded, None)
     table = replace(table, label=label)
 
-    ambulances = (
-        (_ambulances(table, count) / (1 if count is None else located.parts)).round().astype(np.int64)
-    )
-    points, near = points_beside(located, demand)
+    parts = 1 if count is None else located.parts
+    ambulances = (_ambulances(table, count) / parts).round().astype(np.int64)
+    points, near = companion_points(located, demand)
     active = ambulances > 0
     if located.columns is not None:
-        written = np.column_stack([flags(as_text(table.rows[column]) != "") for column in located.columns])
-        if (unread := active & written.any(axis=1) & np.isnan(points).any(axis=1)).any():
-            table.notes.append(
-                f"{counted(unread.sum(), 'station')} of {table.name} with coordinates that are no place, "
-                f"taken to have none: {table.where_is(unread, located.columns[0])}."
-            )
+        is_written = ~(table.is_blank(located.columns[0]) & table.is_blank(located.columns[1]))
+        unread = active & is_written & np.isnan(points).any(axis=1)
+        what = "with coordinates that are no place, taken to have none"
+        table.note_rows(unread, "station", what, located.columns[0])
     if not active.any():
-        raise InputError(
-            f"No station of {table.name} has an ambulance. Give some one, or leave out --stations."
-        )
-    if (far := active & ~near & np.isfinite(points).all(axis=1)).any():
-        table.notes.append(
-            f"{counted(far.sum(), 'station')} of {table.name} over {NEAR_M / 1000:.0f} km from the units: "
-            f"{table.where_is(far)}."
-        )
+        raise InputError(f"No station of {table.name} has an ambulance. Give one, or leave out --stations.")
+    far = active & ~near & np.isfinite(points).all(axis=1)
+    table.note_rows(far, "station", f"over {NEIGHBOURHOOD_KM} km from the units")
     given = table.rows[label].map(key_text, na_action="ignore").fillna("") if label else [""] * len(table)
     names = np.array([name or f"row {row}" for name, row in zip(given, table.rows.index, strict=True)])
-    labels = table.rows[sorted(others, key=lambda column: column != label)].iloc[
-        np.argsort(~active, kind="stable")
-    ]
+    others.sort(key=lambda column: column != label)
+    labels = table.rows[others].iloc[np.argsort(~active, kind="stable")]
     return Stations(tuple(names[active].tolist()), points[active], ambulances[active], labels, table.warnings)
 
 
@@ -103,12 +94,8 @@ def _ambulances(table: Table, column: str | None) -> Floats:
         table.notes.append(f"{table.name} has no column 'ambulances', so each station was given one.")
         return np.ones(len(table))
     values = table.numbers(column, small=True)
-    if (blank := flags(as_text(table.rows[column]) == "")).any():
-        table.notes.append(
-            f"{counted(blank.sum(), 'station')} of {table.name} with no number of ambulances given one: "
-            f"{table.where_is(blank)}."
-        )
-        values[blank] = 1
+    table.note_rows(table.is_blank(column), "station", "with no number of ambulances given one")
+    values[table.is_blank(column)] = 1
     if (wrong := ~((values >= 0) & (values <= _MOST_AMBULANCES) & (values == values.round()))).any():
         raise InputError(
             f"Column {quoted(column)} of {table.name} has {table.where_is(wrong, column)}. "
@@ -120,24 +107,20 @@ def _ambulances(table: Table, column: str | None) -> Floats:
 def read_drive_minutes(source: Source, demand: Demand, stations: Stations) -> DriveMinutes:
     """A table with a row for each unit, keyed by a column that the units have, and one column a station."""
     units = units_table(demand)
-    table = read_beside(source, "--ambulance-minutes", demand, [*units.columns, *stations.names])
+    table = read_companion(source, "--ambulance-minutes", demand, [*units.columns, *stations.names])
     columns, known = _station_columns(table, stations)
     ours, theirs = _shared_column(table, units, known)
     table, units = replace(table, label=theirs), replace(units, label=ours)
     keys = Keys(units.rows[ours])
-    matched = keys.match(table.rows[theirs])
-    row, rows = keys.row_of_each(matched)
+    row, rows = keys.row_of_each(table.rows[theirs])
     if (rows != 1).any():
         wrong, problem = (rows > 1, "several rows") if (rows > 1).any() else (rows == 0, "no row")
         raise InputError(
             f"{table.name} has {problem} for {counted(wrong.sum(), 'unit')}: {units.where_is(wrong)}. "
             f"Give it one row for each {quoted(ours)}.{rounding_hint(table.rows[theirs])}"
         )
-    if (stray := matched < 0).any() and not demand._provenance.is_part:
-        table.notes.append(
-            f"{counted(stray.sum(), 'row')} of {table.name} left out for matching no unit: "
-            f"{table.where_is(stray)}."
-        )
+    if not demand._provenance.is_part:
+        table.note_rows(keys.match(table.rows[theirs]) < 0, "row", "left out for matching no unit")
 
     absent = np.array([column is None for column in columns])
     stations.require_positions(absent)
@@ -149,10 +132,8 @@ def read_drive_minutes(source: Source, demand: Demand, stations: Stations) -> Dr
     if unused := [column for column in table.columns if column not in known and not units.find(column)]:
         table.notes.append(f"Columns of {table.name} left out for naming no station: {examples(unused)}.")
     table = table.take(row)
-    minutes = np.full((len(row), len(columns)), np.nan)
-    for station, column in enumerate(columns):
-        if column is not None:
-            minutes[:, station] = table.amounts(column, _TIMES_CURE, small=True)
+    unknown = np.full(len(row), np.nan)
+    minutes = np.column_stack([table.amounts(c, _TIMES_CURE, small=True) if c else unknown for c in columns])
     if (usual := np.median(np.nanmin(minutes, axis=1))) > _LONG_DRIVE_MIN:
         table.notes.append(
             f"By {table.name}, the nearest station is typically {usual:,.0f} minutes away. "
@@ -165,8 +146,7 @@ def _station_columns(table: Table, stations: Stations) -> tuple[list[str | None]
     """Each station's column, if it has one, and all the columns that name a station, even an empty one."""
     best = np.full(len(stations.labels), -1)
     for _, names in stations.labels.items():
-        keys = Keys(names)
-        column, count = keys.row_of_each(keys.match(pd.Series(table.columns, dtype=object)))
+        column, count = Keys(names).row_of_each(pd.Series(table.columns, dtype=object))
         for name in names[count != 1].dropna():
             table.find(key_text(name))  # refuses a name that two columns have
         if (count == 1).sum() > (best >= 0).sum():
@@ -196,17 +176,13 @@ def _shared_column(table: Table, units: Table, stations: set[str]) -> tuple[str,
             f"{table.name} shares no column name with the units, which have {examples(units.columns, 20)}. "
             "Name its column of units as the one of those that holds the same codes."
         )
-    rows = []
-    for ours, theirs in pairs:
-        keys = Keys(units.rows[ours])
-        row, count = keys.row_of_each(keys.match(table.rows[theirs]))
-        rows.append(np.where(count == 1, row, -1))
+    found = (Keys(units.rows[ours]).row_of_each(table.rows[theirs]) for ours, theirs in pairs)
+    rows = [np.where(count == 1, row, -1) for row, count in found]
     best = max(range(len(pairs)), key=lambda index: (rows[index] >= 0).sum())
     for pair, row in zip(pairs, rows, strict=True):
         if (row >= 0).all() and (row != rows[best]).any():
             raise InputError(
-                f"{table.name} shares {quoted(pairs[best][1])} and {quoted(pair[1])} with the "
-                "units, and they "
-                "match its rows to different units. Remove the one that is not the units' key."
+                f"{table.name} shares {quoted(pairs[best][1])} and {quoted(pair[1])} with the units, "
+                "and they match its rows to different units. Remove the one that is not the units' key."
             )
     return pairs[best]

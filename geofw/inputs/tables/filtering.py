@@ -9,8 +9,9 @@ import pandas as pd
 
 from geofw.arrays import Flags
 from geofw.errors import InputError
-from geofw.inputs.tables.numbers import as_text, flags, sort_cells
-from geofw.inputs.tables.table import Table, plain_name
+from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import examples, quoted
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|`[^`]*`|\[[^\]]*\]|[^\W\d]\w*""")
@@ -76,7 +77,7 @@ def _comparable(
             f"""{quoted(column)} as 2019-12-31, or pick a year with "{column} LIKE '%2019%'"."""
         )
     as_written = text.astype(object).where(filled, None)
-    is_number = sort_cells(cells).is_number
+    is_number = number_cells(cells).is_number
     is_code = _TEXT_OPERATION.search(sql) and flags(text.str.match(r"0\d")).any()
     if is_code or not is_number.any() or (is_number.sum() < filled.sum() / 2 and not _ORDERING.search(sql)):
         return "TEXT", as_written.tolist()

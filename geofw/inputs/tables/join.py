@@ -9,9 +9,10 @@ import shapely
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
 from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
+from geofw.inputs.tables.names import free_name, plain_name
 from geofw.inputs.tables.numbers import as_text
-from geofw.inputs.tables.table import Table, free_name, plain_name
-from geofw.inputs.wording import counted, examples, listed, quoted
+from geofw.inputs.tables.table import Table
+from geofw.inputs.wording import examples, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +45,11 @@ def key_names(key: str | None) -> tuple[str, ...]:
 def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple[str, ...]) -> Join:
     """The source's columns take the place of the shapes' of the same name, but for their `coordinates`."""
     if key is None:
-        shared = [
-            column for column in shapes.columns if plain_name(column) in map(plain_name, source.columns)
-        ]
+        shared = [name for name in shapes.columns if plain_name(name) in map(plain_name, source.columns)]
+        hint = f"Both have {examples(shared)}" if shared else f"The table has {examples(source.columns, 20)}"
         raise InputError(
             "--table needs --key, the column that identifies a unit: "
-            "--key COL, or --key SHAPE_COL=TABLE_COL. "
-            + (
-                f"Both have {examples(shared)}."
-                if shared
-                else f"The table has {examples(source.columns, 20)}."
-            )
+            f"--key COL, or --key SHAPE_COL=TABLE_COL. {hint}."
         )
     option = "--key" if "=" in str(key) else "--key (where the names differ, give --key SHAPE_COL=TABLE_COL)"
     ours, theirs = (t.column(name, option) for t, name in zip((shapes, source), key_names(key), strict=True))
@@ -68,13 +63,12 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
             "Name two columns with the same codes in --key "
             f"SHAPE_COL=TABLE_COL.{rounding_hint(source.rows[theirs])}"
         )
-    if (stray := matched < 0).any():
-        shapes.notes.append(
-            f"{counted(stray.sum(), 'row')} of {source.name} left out for matching no shape: "
-            f"{source.where_is(stray)}.{rounding_hint(source.rows[theirs][stray])}"
-        )
+    unmatched = source.note_rows(matched < 0, "row", "left out for matching no shape")
+    if hint := rounding_hint(source.rows[theirs][matched < 0]).strip():
+        shapes.notes.append(hint)
+        unmatched.append(hint)
 
-    row, rows = keys.row_of_each(matched)
+    row, rows = keys.row_of_each(source.rows[theirs])
     added = source.rows.reset_index(drop=True).reindex(row).set_axis(shapes.rows.index)
     if plain_name(ours) == plain_name(theirs):
         added = added.drop(columns=theirs)
@@ -91,6 +85,7 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
         rows=pd.concat([own, added], axis=1),
         untyped=tuple(untyped),
         label=label,
+        join_notes=unmatched,
         origins=shapes.origins | {column: source.origins.get(column, source) for column in added.columns},
     )
     return Join(table, source, tuple(added.columns), keys.codes, rows)
@@ -132,11 +127,8 @@ def check_join(join: Join, kept: Flags) -> None:
             "unit: add them up in the file, or pick some with a condition such as --table-where "
             '"year = 2024".'
         )
-    if (alone := kept & (join.rows == 0)).any():
-        table.notes.append(
-            f"{counted(alone.sum(), 'shape')} of {table.name} with no row in {source.name}: "
-            f"{table.where_is(alone)}."
-        )
+    alone = kept & (join.rows == 0)
+    table.join_notes.extend(table.note_rows(alone, "shape", f"with no row in {source.name}"))
 
 
 def shared_portions(join: Join, units: Table) -> Floats:
@@ -147,11 +139,8 @@ def shared_portions(join: Join, units: Table) -> Floats:
         shapes = join.table.shapes.copy()
         shapes[position] = units.shapes
     portions = portions_by_area(np.where(join.rows > 0, join.codes, -1), shapes)[position]
-    if (split := portions < 1).any():
-        units.notes.append(
-            f"{counted(split.sum(), 'row')} of {units.name} with a key in common share its counts"
-            f"{'' if shapes is None else ' by area'}: {units.where_is(split)}."
-        )
+    how = "" if shapes is None else " by area"
+    units.note_rows(portions < 1, "row", f"with a key in common share its counts{how}")
     return portions
 
 

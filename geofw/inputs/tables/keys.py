@@ -71,8 +71,9 @@ class Keys:
             )
         return self._exact[alike[0]] if alike else -1
 
-    def row_of_each(self, matched: Ints) -> tuple[Ints, Ints]:
-        """From `match`: for each of our rows, the other file's first row with its key, and how many."""
+    def row_of_each(self, cells: pd.Series) -> tuple[Ints, Ints]:
+        """For each of our rows, the first of these cells with its key or -1, and how many have it."""
+        matched = self.match(cells)
         first = np.full(len(self) + 1, -1, np.int64)
         found = np.flatnonzero(matched >= 0)[::-1]
         first[matched[found]] = found
@@ -81,9 +82,5 @@ class Keys:
 
 def rounding_hint(cells: pd.Series) -> str:
     """A sentence on keys that a spreadsheet has turned into 2.5E+10, if there are any."""
-    rounded = [text for text in map(key_text, cells.head(1000)) if _ROUNDED.fullmatch(text)]
-    if not rounded:
-        return ""
-    return (
-        f" A spreadsheet has rounded keys such as {rounded[0]}: format that column as text and save it again."
-    )
+    rounded = next(filter(_ROUNDED.fullmatch, map(key_text, cells.head(1000))), "")
+    return rounded and f" A spreadsheet has rounded keys such as {rounded}: save that column as text."

@@ -49,7 +49,7 @@ def is_numeric(cells: pd.Series) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Written:
+class NumberCells:
     """A column's cells, sorted by the decimal mark under which each is a number.
 
     Attributes:
@@ -98,11 +98,11 @@ class Written:
         return values
 
 
-def sort_cells(cells: pd.Series) -> Written:
+def number_cells(cells: pd.Series) -> NumberCells:
     nothing = np.zeros(len(cells), bool)
     if is_numeric(cells):
         stored = cells.to_numpy(dtype=float, na_value=np.nan)
-        return Written(stored, pd.Series(dtype=TEXT), nothing, nothing, nothing, nothing)
+        return NumberCells(stored, pd.Series(dtype=TEXT), nothing, nothing, nothing, nothing)
 
     stored = np.full(len(cells), np.nan)
     if isinstance(cells.dtype, pd.CategoricalDtype):
@@ -123,20 +123,20 @@ def sort_cells(cells: pd.Series) -> Written:
         text = text.str.removesuffix("%").str.rstrip()
     with_point, with_comma = (flags(text.str.fullmatch(form)) for form in (_WITH_POINT, _WITH_COMMA))
     doubtful = with_point & with_comma & flags(text.str.contains("[.,]"))
-    return Written(stored, text, with_point, with_comma, doubtful, percent & (with_point | with_comma))
+    return NumberCells(stored, text, with_point, with_comma, doubtful, percent & (with_point | with_comma))
 
 
 def _is_stored_number(cell: object) -> bool:
     return isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex)
 
 
-def likely_mark(written: Written, delimiter: str | None, marks_nearby: set[str]) -> str | None:
+def likely_mark(parsed: NumberCells, delimiter: str | None, marks_nearby: set[str]) -> str | None:
     """The decimal mark of a column whose own cells prove none, where its file leaves no real doubt.
 
     Two signs must agree, and none may differ. The signs are the file's separator (commas go with decimal
     points, semicolons with decimal commas), the marks that its other columns prove, and the column's look.
     """
-    in_doubt = written.text[written.doubtful]
+    in_doubt = parsed.text[parsed.doubtful]
     used = {"," if comma else "." for comma in set(flags(in_doubt.str.contains(",")))}
     if len(used) > 1:
         return None
@@ -144,10 +144,10 @@ def likely_mark(written: Written, delimiter: str | None, marks_nearby: set[str])
     other = "," if mark == "." else "."
     usual = {",": ".", ";": ","}.get(delimiter or "")
     signs = [*marks_nearby, *([usual] if usual else [])]
-    if written.doubtful.sum() == written.is_number.sum():
+    if parsed.doubtful.sum() == parsed.is_number.sum():
         # Three digits after the mark in every cell look like decimals, unless the file says otherwise.
         signs += [] if other in signs else [mark]
-    elif np.isnan(written.stored).all() and not flags(written.text.str.contains(r"^\d{4}")).any():
+    elif np.isnan(parsed.stored).all() and not flags(parsed.text.str.contains(r"^\d{4}")).any():
         # Among whole numbers under 1000 it looks like a thousand, unless the file twice says otherwise.
         signs += [] if signs.count(mark) == 2 else [other]
     return signs[0] if len(signs) >= 2 and len(set(signs)) == 1 else None

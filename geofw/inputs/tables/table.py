@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 import difflib
-import re
-import unicodedata
-from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 from pyproj import CRS
 
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
-from geofw.inputs.formats.decoding import check_encoding
-from geofw.inputs.tables.numbers import MARKS, Written, as_text, flags, is_numeric, likely_mark, sort_cells
-from geofw.inputs.wording import examples, listed, quoted
+from geofw.inputs.tables.names import distinct_names, plain_name
+from geofw.inputs.tables.numbers import (
+    MARKS,
+    NumberCells,
+    as_text,
+    flags,
+    is_numeric,
+    likely_mark,
+    number_cells,
+)
+from geofw.inputs.wording import OptionNeededError, counted, examples, listed, quoted
 
 SHAPEFILE_NAME_LENGTH = 10
 _EVIDENCE_ROWS = 1000
@@ -32,19 +39,12 @@ class Locale:
     def __post_init__(self) -> None:
         if self.decimal not in (None, *MARKS, *MARKS.values()):
             raise InputError(f"--decimal must be point or comma, not {quoted(self.decimal)}.")
-        check_encoding(self.encoding)
-
-
-def plain_name(name: object) -> str:
-    """A column's name without its case, and with one underscore for any spaces."""
-    text = unicodedata.normalize("NFKC", str(name)).casefold()
-    return re.sub(r"[\s_\-\u200b\ufeff]+", "_", text).strip("_")
-
-
-def free_name(name: str, taken: Iterable[str]) -> str:
-    used = {plain_name(other) for other in taken}
-    candidates = (name if number == 1 else f"{name}_{number}" for number in range(1, len(used) + 2))
-    return next(candidate for candidate in candidates if plain_name(candidate) not in used)
+        try:
+            "a".encode("utf-8" if self.encoding is None else self.encoding)
+        except (LookupError, ValueError, TypeError):
+            raise InputError(
+                f"--encoding {quoted(self.encoding)} is not a known encoding. Give one such as cp1252."
+            ) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,7 @@ class Table:
         untyped: The columns whose source does not tell numbers from text.
         label: A column that names a row better than its number does.
         notes: What was repaired, dropped or assumed so far. Tables made from this one add to the same list.
+        join_notes: The notes on what a join left unmatched, which may explain a missing value.
         origins: For a column that was filtered or joined, the whole table that it came from.
     """
 
@@ -71,6 +72,7 @@ class Table:
     untyped: tuple[str, ...] = ()
     label: str | None = None
     notes: list[str] = field(default_factory=list)
+    join_notes: list[str] = field(default_factory=list)
     origins: dict[str, Table] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -105,9 +107,8 @@ class Table:
                 )
             if alike:
                 return alike[0]
-            if twins := [
-                column for column in self.columns if plain_name(column) == f"{plain_name(name)}_(1)"
-            ]:
+            first_twin = f"{plain_name(name)}_(1)"
+            if twins := [column for column in self.columns if plain_name(column) == first_twin]:
                 raise InputError(
                     f"{self.name} has several columns named {quoted(name)}, read as {quoted(twins[0])} and "
                     "so on. Name one of those, or rename all but one in the file."
@@ -144,15 +145,26 @@ class Table:
             names = [f"{cell} in {name}" for cell, name in zip(cells, names, strict=True)]
         return listed(names)
 
+    def note_rows(self, chosen: Flags, noun: str, what: str, column: str | None = None) -> list[str]:
+        """Note what became of these rows, if there are any. Returns that note."""
+        if not chosen.any():
+            return []
+        note = f"{counted(chosen.sum(), noun)} of {self.name} {what}: {self.where_is(chosen, column)}."
+        self.notes.append(note)
+        return [note]
+
+    def is_blank(self, column: str) -> Flags:
+        return flags(as_text(self.rows[column]) == "")
+
     def numbers(self, column: str, *, small: bool = False) -> Floats:
         """A column as numbers, NaN where a cell holds none.
 
         `small` says that no value reaches 1000 (degrees, minutes, shares), so that 1,234 is not in doubt.
         """
-        written = sort_cells(self.rows[column])
-        values = written.values(lambda: None if small else self._decimal_mark(column, written))
-        bare = ~written.percent & (np.abs(values) > (1 if small else 0))
-        if written.percent.any() and bare.any():
+        parsed = number_cells(self.rows[column])
+        values = parsed.values(lambda: None if small else self._decimal_mark(column, parsed))
+        bare = ~parsed.percent & (np.abs(values) > (1 if small else 0))
+        if parsed.percent.any() and bare.any():
             raise InputError(
                 f"Column {quoted(column)} of {self.name} mixes percentages with plain numbers "
                 f"({self.where_is(bare, column)}). Write the % sign in every row or in none."
@@ -169,9 +181,9 @@ class Table:
             )
         return values
 
-    def _decimal_mark(self, column: str, written: Written) -> str:
+    def _decimal_mark(self, column: str, parsed: NumberCells) -> str:
         origin = self.origins.get(column, self)
-        whole = written if origin is self else sort_cells(origin.rows[column])
+        whole = parsed if origin is self else number_cells(origin.rows[column])
         shown = whole.marks_shown
         stated = MARKS.get(self.locale.decimal or "", self.locale.decimal)
         if len(shown) == 1:
@@ -179,16 +191,21 @@ class Table:
         elif stated is not None:
             return stated
         else:
-            mark = None if shown else likely_mark(whole, origin.delimiter, origin._marks_beside(column))
+            mark = (
+                None
+                if shown
+                else likely_mark(whole, origin.delimiter, origin._marks_of_other_columns(column))
+            )
 
-        cell = written.text[written.doubtful].iloc[0]
+        cell = parsed.text[parsed.doubtful].iloc[0]
         with_point, with_comma = cell.replace(",", ""), cell.replace(".", "").replace(",", ".")
         if mark is None:
-            first = np.arange(len(self)) == written.doubtful.argmax()
-            raise InputError(
+            first = np.arange(len(self)) == parsed.doubtful.argmax()
+            raise OptionNeededError(
                 f"Column {quoted(column)} of {origin.name} has {self.where_is(first, column)}, and the file "
                 f"does not show which is the decimal mark. Give --decimal point if that is {with_point}, "
-                f"or --decimal comma if it is {with_comma}."
+                f"or --decimal comma if it is {with_comma}.",
+                decimal="MARK",
             )
         among_whole_numbers = not shown and whole.doubtful.sum() < whole.is_number.sum()
         if mark not in cell or among_whole_numbers or (stated or mark) != mark:
@@ -200,30 +217,23 @@ class Table:
             )
         return mark
 
-    def _marks_beside(self, column: str) -> set[str]:
-        others = self.rows.drop(columns=column).head(_EVIDENCE_ROWS)
-        marks: set[str] = set()
-        for _, cells in others.items():
-            written = sort_cells(cells)
-            if written.is_number.mean() > 0.5:
-                marks |= written.marks_shown
-        return marks
+    def _marks_of_other_columns(self, column: str) -> set[str]:
+        others = (
+            number_cells(cells) for _, cells in self.rows.drop(columns=column).head(_EVIDENCE_ROWS).items()
+        )
+        return {mark for parsed in others if parsed.is_number.mean() > 0.5 for mark in parsed.marks_shown}
 
     def typed(self) -> pd.DataFrame:
         """The rows from 0, with numbers for each untyped column that beyond doubt holds nothing else."""
         frame = self.rows.reset_index(drop=True)
-        for column in self.untyped:
-            if is_numeric(frame[column]):
-                continue
+        for column in (name for name in self.untyped if not is_numeric(frame[name])):
             text = as_text(frame[column])
             filled = flags(text != "")
             # Leading zeros and long runs of digits mark codes, which a number would spoil.
             is_code = column == self.label or flags(text.str.match(r"0\d|\d{16}")).any()
-            trial = replace(self, notes=[])
-            try:
+            trial, values = replace(self, notes=[]), None
+            with suppress(InputError):
                 values = None if is_code else trial.numbers(column)
-            except InputError:
-                values = None
             if values is None or not filled.any() or np.isnan(values[filled]).any():
                 frame[column] = text.astype(object).where(filled, None)
             else:
@@ -231,3 +241,16 @@ class Table:
                 whole = filled.all() and (values == values.round()).all() and np.abs(values).max() < 2**53
                 frame[column] = values.astype(np.int64) if whole else values
         return frame
+
+
+def table_of(frame: pd.DataFrame, name: str, locale: Locale) -> Table:
+    """A (Geo)DataFrame as a Table. A named index counts as a column."""
+    shapes, crs = None, None
+    if isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame.columns:
+        shapes, crs = np.asarray(frame.geometry.array, dtype=object), frame.crs
+    is_geometry = np.array([isinstance(kind, gpd.array.GeometryDtype) for kind in frame.dtypes], bool)
+    rows = pd.DataFrame(frame).loc[:, ~is_geometry]
+    levels = [level for level in rows.index.names if level is not None and level not in rows.columns]
+    rows = rows.reset_index(levels) if levels else rows
+    rows = rows.set_axis(distinct_names([str(column) for column in rows.columns]), axis=1)
+    return Table(name, rows.set_axis(pd.RangeIndex(1, len(rows) + 1)), shapes, crs, locale)

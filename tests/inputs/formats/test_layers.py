@@ -251,7 +251,7 @@ def test_geojson_with_mixed_values_is_read_and_one_with_a_lost_feature_is_not(sq
 
 
 def test_past_a_limit_a_file_is_refused_with_a_cure(squares, shapefile, write, tmp_path, monkeypatch):
-    for module in ("layers", "units"):
+    for module in ("limits", "formats.gis_files", "demand.units"):
         monkeypatch.setattr(f"geofw.inputs.{module}.MAX_UNITS", 3)
     for source in (shapefile, squares, write(squares.to_json(), "a.geojson")):
         with pytest.raises(InputError, match=r"4 units.*at most 3.*--where"):

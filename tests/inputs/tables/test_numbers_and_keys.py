@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 
 from geofw.errors import InputError
-from geofw.inputs.formats.gis_files import table_of
 from geofw.inputs.formats.sources import read_table
 from geofw.inputs.tables.keys import Keys
-from geofw.inputs.tables.table import Locale
+from geofw.inputs.tables.table import Locale, table_of
 
 # Thousands mark, decimal mark, and the separator that a spreadsheet uses with them.
 LOCALES = [

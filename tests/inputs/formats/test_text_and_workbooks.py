@@ -11,13 +11,10 @@ from geofw.errors import InputError
 from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.formats.sources import read_table
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service.readers import (
-    read_curve,
-    read_daytime,
-    read_drive_minutes,
-    read_existing,
-    read_stations,
-)
+from geofw.inputs.service.commuting import read_daytime
+from geofw.inputs.service.curve_table import read_curve
+from geofw.inputs.service.existing_volunteers import read_existing
+from geofw.inputs.service.stations import read_drive_minutes, read_stations
 from geofw.inputs.tables.table import Locale
 
 CLEAN = "code,name,n\n01,São José,1.5\n02,Zürich,2\n03,C,3\n04,D,4\n"

@@ -8,15 +8,12 @@ from geofw.errors import InputError
 from geofw.inputs.demand.reading import read_demand
 from geofw.inputs.demand.splitting import split_demand
 from geofw.inputs.sample import sample_path
-from geofw.inputs.service.readers import (
-    read_curve,
-    read_daytime,
-    read_drive_minutes,
-    read_existing,
-    read_ground,
-    read_stations,
-    read_unit_column,
-)
+from geofw.inputs.service.allowed_ground import read_ground
+from geofw.inputs.service.commuting import read_daytime
+from geofw.inputs.service.companion_files import read_unit_column
+from geofw.inputs.service.curve_table import read_curve
+from geofw.inputs.service.existing_volunteers import read_existing
+from geofw.inputs.service.stations import read_drive_minutes, read_stations
 
 STATIONS = "name,ambulances,lon,lat\nNorth,2,10.005,50.005\nShut,0,,\nDepot,,,\nEast,1,10.035,50.005\n"
 
