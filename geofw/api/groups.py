@@ -68,6 +68,10 @@ def by_group(
 
     A group that fails is listed in the result's `errors`, and the others go on.
 
+    >>> two = geofw.read_demand(geofw.sample_path(), rate="arrests", where="tract IN ('0001', '0002')")
+    >>> list(geofw.by_group(geofw.solve, two, group="tract", volunteers=2, gap=0.05).results)
+    ['0001', '0002']
+
     Args:
         question: `geofw.solve`, `geofw.evaluate` or `geofw.sweep`.
         demand: From `read_demand`.

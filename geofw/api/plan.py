@@ -88,7 +88,12 @@ def as_plan(outcome: Outcome) -> Plan:
 
 
 def load(folder: str | os.PathLike[str]) -> Plan:
-    """Read a saved plan."""
+    """Read a saved plan.
+
+    >>> geofw.demo(volunteers=5, gap=0.05).save("plan")
+    >>> geofw.load("plan").summary["volunteers"]
+    5.0
+    """
     from geofw.export.store.plan_folder import load_outcome
 
     return as_plan(load_outcome(folder))

@@ -41,6 +41,11 @@ def solve(
 
     Wherever a file is asked for, a (Geo)DataFrame will do.
 
+    >>> north = geofw.read_demand(geofw.sample_path(), rate="arrests", where="district = 'North'")
+    >>> plan = geofw.solve(north, volunteers=20, gap=0.05)
+    >>> round(plan.survival, 2), plan.converged
+    (0.11, True)
+
     Args:
         demand: From `read_demand`.
         volunteers: How many are newly signed up.
@@ -86,6 +91,10 @@ def evaluate(
 
     `existing` is a layer of points, a column of the units, or a plan (saved or not). Bare points are known
     people; a `volunteers` property or a column holds average numbers. The rest is as in `solve`.
+
+    >>> north = geofw.read_demand(geofw.sample_path(), rate="arrests", where="district = 'North'")
+    >>> round(geofw.evaluate(north, existing="existing").survival, 2)
+    0.11
     """
     options = _without(locals(), "progress")
     return as_plan(evaluate_scenario(read_scenario(kind="evaluate", **options), progress))

@@ -25,6 +25,9 @@ def paper(
 ) -> pd.DataFrame:
     """Run the paper's experiments, save their figures and table in `out`, and return that table.
 
+    >>> "death_probability" in geofw.paper(out="experiments")
+    True
+
     Args:
         demand: The city, from `read_demand`. None is the sample, Boston.
         full: Use the paper's counts of iterations and trials, which takes far longer.

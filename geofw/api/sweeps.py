@@ -60,6 +60,10 @@ def sweep(
 
     Each plan is the one that `solve` gives for its number.
 
+    >>> north = geofw.read_demand(geofw.sample_path(), rate="arrests", where="district = 'North'")
+    >>> geofw.sweep(north, volunteers=[5, 20], gap=0.05).table["survival"].round(2).tolist()
+    [0.07, 0.11]
+
     Args:
         demand: From `read_demand`.
         volunteers: The numbers to plan for.
