@@ -60,16 +60,16 @@ def run(arguments: Sequence[str]) -> int:
     except Exception as error:
         if interrupts.received():
             return interrupts.EXIT_CODE
-        message, code = _explain(error)
+        message, code = _explain(error, for_program=events.wanted(arguments))
         terminal.error(message, code)
         return code
     return 0
 
 
-def _explain(error: Exception) -> tuple[str, int]:
+def _explain(error: Exception, *, for_program: bool) -> tuple[str, int]:
     if isinstance(error, click.UsageError):
         command = error.ctx.command_path if error.ctx else "geofw"
-        return f"{error.format_message()}\nSee `{command} --help`.", BAD_INPUT
+        return error.format_message() + ("" if for_program else f"\nSee `{command} --help`."), BAD_INPUT
     if isinstance(error, GeofwError):
         return str(error), BAD_INPUT
     if isinstance(error, MemoryError):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from geofw.arrays import Floats, Shapes
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
-from geofw.inputs.service.readers import read_ground
+from geofw.inputs.service.allowed_ground import read_ground
 from geofw.options.service import Source
 from geofw.planning.scenario.definition import Allowed
 

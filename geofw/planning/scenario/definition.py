@@ -22,7 +22,7 @@ from geofw.options.service import Response
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 if TYPE_CHECKING:
-    from geofw.inputs.service.readers import Existing
+    from geofw.inputs.service.existing_volunteers import Existing
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from geofw.inputs.demand.demand import Demand
-from geofw.inputs.service import readers as service
-from geofw.inputs.service.readers import Existing
+from geofw.inputs.service import existing_volunteers
+from geofw.inputs.service.existing_volunteers import Existing
 from geofw.options.service import Source
 from geofw.planning.outcome import Outcome
 from geofw.planning.scenario.grid import study_area
@@ -36,7 +36,9 @@ def read_existing(
     source: Source | Outcome, demand: Demand, warnings: list[str]
 ) -> tuple[Existing, Existing | None]:
     """The region's own volunteers, and their neighbours outside it. Adds to `warnings`."""
-    existing = service.read_existing(source.volunteers if isinstance(source, Outcome) else source, demand)
+    existing = existing_volunteers.read_existing(
+        source.volunteers if isinstance(source, Outcome) else source, demand
+    )
     warnings += existing.warnings
     if isinstance(source, Outcome):
         summary = source.summary

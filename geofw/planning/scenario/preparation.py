@@ -14,7 +14,10 @@ from geofw.arrays import Floats
 from geofw.core.problem import Effort
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
-from geofw.inputs.service import readers as service
+from geofw.inputs.service.commuting import read_daytime
+from geofw.inputs.service.companion_files import read_unit_column
+from geofw.inputs.service.curve_table import read_curve
+from geofw.inputs.service.stations import read_drive_minutes, read_stations
 from geofw.options import checked
 from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.model.service_curves import useful_distance_m
@@ -45,7 +48,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     curve = _read_curve(response.curve, demand, ambulance, warnings)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
     present, neighbours = (None, None) if existing is None else read_existing(existing, demand, warnings)
-    commuting = None if daytime is None else service.read_daytime(daytime, demand)
+    commuting = None if daytime is None else read_daytime(daytime, demand)
     warnings += commuting.warnings if commuting else ()
     allowed = None
     if places_volunteers:
@@ -139,7 +142,7 @@ def _read_curve(
                 f"There is no curve or file called {source!r}. Give --curve one of {', '.join(CURVE_NAMES)}, "
                 "within:MINUTES, or a CSV file of minutes and survival."
             )
-        table = service.read_curve(source, demand)
+        table = read_curve(source, demand)
         warnings += table.warnings
         return SurvivalCurve("table", table.minutes, table.survival)
     if curve.needs_ambulance and ambulance is None:
@@ -152,19 +155,17 @@ def _read_curve(
 
 def _read_fleet(ambulance: Ambulance, demand: Demand, warnings: list[str]) -> Fleet:
     if isinstance(ambulance.time_min, str):
-        column = service.read_unit_column(
-            ambulance.time_min, demand, option="--ambulance-time", additive=False
-        )
+        column = read_unit_column(ambulance.time_min, demand, option="--ambulance-time", additive=False)
         warnings += column.warnings
         return Fleet(np.ones(1, np.int64), column.values[:, None])
     if ambulance.stations is None:
         return Fleet(np.ones(1, np.int64), np.full((1, 1), ambulance.time_min, np.float64))
-    stations, minutes = service.read_stations(ambulance.stations, demand), None
+    stations, minutes = read_stations(ambulance.stations, demand), None
     warnings += stations.warnings
     if ambulance.minutes is None:
         stations.require_positions()
     else:
-        table = service.read_drive_minutes(ambulance.minutes, demand, stations)
+        table = read_drive_minutes(ambulance.minutes, demand, stations)
         warnings += table.warnings
         minutes = table.minutes
         if ambulance.speed_kmh != Ambulance.speed_kmh and not np.isnan(minutes).any():
@@ -187,7 +188,7 @@ def _read_caps(cap: str | None, demand: Demand, allowed: Allowed, warnings: list
         )
     caps = np.full(len(demand.units), np.inf)
     if cap is not None:
-        column = service.read_unit_column(cap, demand, option="--cap", additive=True)
+        column = read_unit_column(cap, demand, option="--cap", additive=True)
         warnings += column.warnings
         caps = np.floor(column.values + 1e-9)
     if allowed.parts is not None:
