@@ -1,45 +1,24 @@
 """Save the paper's experiments: figures, a table, and one page that shows both."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from geofw.errors import InputError
 from geofw.experiments import figures
 from geofw.experiments.trials import Experiment, objective_of
-from geofw.export.store.atomic import current_path, locked, replacing
-from geofw.export.store.destination import check_writable
+from geofw.export.store.destination import FileSet, check_destination, saving
 from geofw.export.templates import write_page
 from geofw.inputs.demand.demand import Demand
 
 TABLE, PAGE = "numbers.csv", "paper.html"
 FIGURES = ("points", "uniform", "mixture", "city", "norms", "race")
-FILES = (*(f"{name}.png" for name in FIGURES), TABLE, PAGE)
-_MARK = b'<meta name="generator" content="geofw paper">'
+FILES = FileSet("paper", "a set of experiments", (*(f"{name}.png" for name in FIGURES), TABLE, PAGE))
 
 
 def check_paper_destination(folder: Path, overwrite: bool) -> None:
-    """Raise `InputError` unless the experiments can be saved with nothing of the user's lost."""
-    check_writable(folder, lambda: _check_replaceable(folder, overwrite))
-
-
-def _check_replaceable(folder: Path, overwrite: bool) -> None:
-    present = [name for name in FILES if os.path.lexists(current_path(folder, name))]
-    page = current_path(folder, PAGE)
-    is_ours = page.is_file() and _MARK in page.read_bytes()
-    if foreign := [name for name in present if not is_ours or (folder / name).is_dir()]:
-        raise InputError(
-            f"{folder} holds {', '.join(foreign)}, which `geofw paper` did not write and will not replace, "
-            "even with --overwrite. Choose another folder with --out."
-        )
-    if present and not overwrite:
-        raise InputError(
-            f"{folder} already holds the experiments. Replace them with --overwrite (in Python, "
-            "overwrite=True), or choose another folder."
-        )
+    check_destination(folder, overwrite, FILES)
 
 
 def _row(run: Experiment) -> dict[str, object]:
@@ -84,18 +63,9 @@ def save_experiments(
     numbers = pd.DataFrame(map(_row, experiments))
     source = city if is_sample else demand.settings.get("source") or city
     rows = numbers.astype(object).where(numbers.notna(), None).to_dict("records")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with locked(folder, writing=True):
-            _check_replaceable(folder, overwrite)
-            with replacing(folder, FILES) as draft:
-                for name, figure in drawn.items():
-                    figure.savefig(draft / f"{name}.png", dpi=110, bbox_inches="tight")
-                numbers.to_csv(draft / TABLE, index=False, float_format="%.9g")
-                write_page(PAGE, draft / PAGE, rows=rows, city=source, full=full, warnings=demand.warnings)
-    except OSError as error:
-        raise InputError(
-            f"The figures could not be saved in {folder}: {error.strerror or error}. Close its files in "
-            "other programs, and check that the disk has room."
-        ) from error
+    with saving(folder, overwrite, FILES) as draft:
+        for name, figure in drawn.items():
+            figure.savefig(draft / f"{name}.png", dpi=110, bbox_inches="tight")
+        numbers.to_csv(draft / TABLE, index=False, float_format="%.9g")
+        write_page(PAGE, draft / PAGE, rows=rows, city=source, full=full, warnings=demand.warnings)
     return numbers
