@@ -1,9 +1,8 @@
-"""Run one peer on one case, for race.py: python peers.py NAME PLAN.parquet ARGUMENTS
+"""Run one peer on one case, for race.py: python peers.py NAME PLAN.parquet CASE_NUMBER
 
 It writes the peer's plan, and prints its seconds and gap as JSON.
 """
 
-import importlib.util
 import json
 import sys
 import time
@@ -18,23 +17,6 @@ MILP_SECONDS = 60
 
 def as_plan(sites: np.ndarray, masses: np.ndarray, crs: object) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"volunteers": masses}, geometry=gpd.points_from_xy(*sites.T), crs=crs)
-
-
-def yardstick(
-    script: str, path: str, rate: str, volunteers: str, metric: str
-) -> tuple[gpd.GeoDataFrame, dict]:
-    """The prototype as its own command runs it, with the plan caught on its way to being scored."""
-    spec = importlib.util.spec_from_file_location("yardstick", script)
-    prototype = sys.modules["yardstick"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(prototype)
-    units = gpd.read_file(path)
-    units = units.to_crs(units.estimate_utm_crs())
-    corner, scored, score = units.total_bounds[:2], [], prototype.score
-    prototype.score = lambda *arguments: scored.extend(arguments[2:4]) or score(*arguments)
-    minutes = units.make_valid().translate(*-corner).scale(0.01, 0.01, origin=(0, 0)).to_numpy()
-    rates = units[rate].to_numpy(float)
-    figures = prototype.city(minutes, rates / rates.sum(), float(volunteers), metric == "l1")
-    return as_plan(100 * scored[0] + corner, scored[1], units.crs), figures
 
 
 def fcfw(number: str) -> tuple[gpd.GeoDataFrame, dict]:
@@ -71,7 +53,7 @@ def spopt(number: str) -> tuple[gpd.GeoDataFrame, dict]:
 
 
 if __name__ == "__main__":
-    name, out, *arguments = sys.argv[1:]
-    found_plan, found_figures = {"yardstick": yardstick, "fcfw": fcfw, "spopt": spopt}[name](*arguments)
+    name, out, case_number = sys.argv[1:]
+    found_plan, found_figures = {"fcfw": fcfw, "spopt": spopt}[name](case_number)
     found_plan.to_parquet(out)
     print(json.dumps(found_figures))
