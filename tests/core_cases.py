@@ -52,7 +52,7 @@ def added_at(model, kind, sites, point):
 
 def everyone(measure, period):
     sites = np.vstack([measure.sites, period.existing.sites])
-    return sites, np.concatenate([period.presence * measure.masses, period.existing.masses])
+    return sites, np.concatenate([period.availability * measure.masses, period.existing.masses])
 
 
 def slow_survival(model, measure, incidents):
@@ -82,7 +82,7 @@ def slow_gain(model, measure, incidents, queries):
             order = np.argsort(distances)
             chances = -np.diff(np.exp(-np.cumsum([0, *masses[order]])), append=0.0)
             better = added_at(model, kind, queries, point)[1][:, None] - np.append(added[order], 0.0)
-            gains += period.share * period.presence * weight * (np.maximum(better, 0.0) @ chances)
+            gains += period.share * period.availability * weight * (np.maximum(better, 0.0) @ chances)
     return gains
 
 

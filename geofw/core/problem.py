@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from geofw.arrays import Floats, Ints
 if TYPE_CHECKING:
     from geofw.core.geometry.ground import Ground
 
+# The independent samples that score a plan.
+REPLICATES = 8
+
 
 @dataclass(frozen=True, eq=False)
 class Measure:
@@ -22,6 +25,10 @@ class Measure:
 
     sites: Floats = field(default_factory=lambda: np.empty((0, 2)))
     masses: Floats = field(default_factory=lambda: np.empty(0))
+
+
+# New volunteers: the same measure all day, or one for each period.
+Deployment = Measure | Sequence[Measure]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +61,32 @@ class Sampler(Protocol):
     def draw(self, count: int, rng: np.random.Generator) -> Incidents:
         """About `count` incidents whose weighted means are unbiased."""
 
+    def reweighted(self, shares: Floats) -> Self:
+        """The same points or places with other shares, in any scale. Some may be 0."""
+
+
+@runtime_checkable
+class Places(Sampler, Protocol):
+    """Incidents that are even within each of some places: polygons, or the streets of each.
+
+    Attributes:
+        shares: Each place's share of incidents.
+        areas: Each place's size.
+        box: West, south, east and north of them all.
+    """
+
+    shares: Floats
+    areas: Floats
+    box: Floats
+
+    def draw_counts(
+        self, counts: Ints, rng: np.random.Generator, *, heights: Floats | float | None = None
+    ) -> Incidents:
+        """Exactly `counts` incidents in each place, in order. `heights`, 0 to 1, fix each one's shift."""
+
+    def spread(self, masses: Floats, count: int, rng: np.random.Generator) -> Measure:
+        """`masses`, each even within its place, as about `count` light atoms."""
+
 
 @dataclass(frozen=True, eq=False)
 class Curves:
@@ -80,6 +113,11 @@ class Curves:
     def highest(self) -> Floats:
         """(knots,) the most that any kind adds."""
         return self.added.max(axis=0)
+
+    @property
+    def most_added(self) -> float:
+        """What a volunteer on the spot adds at most, kept above 0 so that it can serve as a scale."""
+        return max(float(self.highest[0]), 1e-200)
 
     @cached_property
     def abruptness(self) -> Floats:
@@ -114,23 +152,45 @@ class Period:
 
     Attributes:
         share: Its share of incidents.
-        presence: The available mass that one unit of new mass brings.
+        availability: The available mass that one unit of new mass brings.
         existing: Volunteers already there, as available mass.
     """
 
     share: float = 1.0
-    presence: float = 1.0
+    availability: float = 1.0
     existing: Measure = field(default_factory=Measure)
+
+    @property
+    def presence(self) -> float:
+        return self.availability
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """All that decides the survival of a given measure."""
+    """All that decides the survival of a given measure.
+
+    Attributes:
+        evaluator: The way of scoring, an `evaluation.interface.Evaluator`. None is the plane.
+    """
 
     demand: Sampler
     curves: Curves
     travel: Travel = Travel()
     periods: tuple[Period, ...] = (Period(),)
+    evaluator: Any = None
+
+    @property
+    def negligible(self) -> float:
+        """The survival that a neighbour cut may leave out of a reported score."""
+        return 1e-6 * self.curves.most_added
+
+    @property
+    def best_availability(self) -> float:
+        return max(period.availability for period in self.periods)
+
+    def by_period(self, deployment: Deployment) -> list[tuple[Period, Measure]]:
+        measures = [deployment] * len(self.periods) if isinstance(deployment, Measure) else deployment
+        return list(zip(self.periods, measures, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,6 +248,7 @@ class Solution:
         margin: The allowance for sampling error.
         stopped: `gap`, `time_limit`, `memory`, `stalled` or `iterations`.
         amounts: Where atoms are profiles, the mass given to each.
+        is_certified: If not, `bound` bounds nothing, and `gap` tells only how near a stationary point it is.
     """
 
     measure: Measure
@@ -197,6 +258,11 @@ class Solution:
     stopped: str
     history: tuple[Step, ...]
     amounts: Floats | None = None
+    is_certified: bool = True
+
+    @property
+    def certified_bound(self) -> float | None:
+        return self.bound if self.is_certified else None
 
     @property
     def gap(self) -> float:

@@ -5,9 +5,9 @@ import pytest
 import shapely
 from core_cases import CURVES, awkward_shape, dense_points, ground_of, random_measure, slow_gain
 
-from geofw.core.certificate.branch_and_bound import bound_gain
 from geofw.core.evaluation.plane.gain import GainField
 from geofw.core.evaluation.plane.neighbours import make_tiles
+from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Model, Period, Travel
@@ -32,9 +32,9 @@ def test_the_bound_is_above_a_dense_search_and_close_to_it(curve, travel, seed):
     shape = awkward_shape(rng)
     on_ground = incidents.points[shapely.contains_xy(shape, *incidents.points.T)]
     best = true_gain(np.vstack([dense_points(shape, 0.04), on_ground])).max()
-    summit = bound_gain(field, ground_of(shape), good_enough=0.0, slack=1e-3 * best)
-    assert best <= summit.bound <= 1.01 * true_gain(summit.peaks[:1])[0]
-    assert shapely.distance(shape, shapely.points(summit.peaks)).max() < 1e-9
+    highest = bound_gain(field, ground_of(shape), good_enough=0.0, slack=1e-3 * best)
+    assert best <= highest.bound <= 1.01 * true_gain(highest.peaks[:1])[0]
+    assert shapely.distance(shape, shapely.points(highest.peaks)).max() < 1e-9
     hurried = bound_gain(field, ground_of(shape), good_enough=0.0, slack=0.0, must_stop=lambda: True)
     assert hurried.bound >= best
 
@@ -68,6 +68,6 @@ def test_a_poor_plan_still_bounds_the_two_point_optimum(mass):
     poor = Measure(np.array([[9.0, 9.0]]), np.array([mass]))
     tiles = make_tiles(model, model.demand.draw(0, np.random.default_rng(0)))
     field = GainField(model, tiles, poor, 1, negligible=1e-3, steps=16)
-    summit = bound_gain(field, ground_of(shapely.box(-1, -1, 9, 9)), good_enough=0.0, slack=1e-3)
+    highest = bound_gain(field, ground_of(shapely.box(-1, -1, 9, 9)), good_enough=0.0, slack=1e-3)
     assert field.added < optimum / 2
-    assert field.added - field.spent + mass * summit.bound >= optimum
+    assert field.added - field.spent + mass * highest.bound >= optimum

@@ -9,12 +9,11 @@ from core_cases import CURVES, mixture, random_measure, slow_gain, slow_survival
 from scipy.integrate import quad
 
 from geofw.core.curves import de_maio
-from geofw.core.evaluation.plane.gain import gain_field
 from geofw.core.evaluation.plane.neighbours import make_tiles
+from geofw.core.evaluation.plane.refinement import first_level
 from geofw.core.evaluation.plane.surrogate import Surrogate
-from geofw.core.evaluation.scoring import fresh_samples, score, survival_at
-from geofw.core.frank_wolfe.refinement import first_grade
-from geofw.core.frank_wolfe.unit_density import best_masses
+from geofw.core.evaluation.plane.unit_density import best_masses
+from geofw.core.evaluation.scoring import fresh_samples, gain_field, score, survival_at
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Curves, Measure, Model, Period, Travel
 
@@ -77,7 +76,7 @@ def test_survival_matches_simulated_poisson_volunteers():
     )
     minutes = np.linalg.norm(arrests[:, None] - measure.sites, axis=2)
     survived = de_maio(np.where(rng.poisson(measure.masses, minutes.shape) > 0, minutes, np.inf).min(axis=1))
-    found = score(model, measure, fresh_samples(model, 3.0, rng))
+    found = score(model, measure, fresh_samples(model, 16_000, rng))
     assert found.survival == pytest.approx(survived.mean(), abs=4 * survived.std() / days**0.5)
 
 
@@ -105,8 +104,8 @@ def test_the_per_unit_optimum_has_its_closed_form_for_a_target():
 @pytest.mark.parametrize("travel", TRAVELS)
 def test_the_surrogate_follows_true_survival_and_its_slopes(curves, travel):
     model, measure, incidents, rng = small_case(curves, travel)
-    grade = replace(first_grade(model, 12.0), bins=4000, steps=8000, negligible=1e-10, double=True)
-    surrogate = Surrogate(model, make_tiles(model, incidents), measure, grade, np.inf, 2)
+    level = replace(first_level(model, 12.0), bins=4000, steps=8000, negligible=1e-10, double=True)
+    surrogate = Surrogate(model, make_tiles(model, incidents), measure, level, 2)
     value, slopes = surrogate.evaluate(measure.masses, measure.sites)
     benefits = slow_survival(model, measure, incidents) - slow_survival(model, Measure(), incidents)
     assert value == pytest.approx(incidents.weights @ benefits, rel=2e-4)

@@ -7,8 +7,8 @@ import shapely
 from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
 
 from geofw.core.curves import de_maio
+from geofw.core.evaluation.plane import refinement
 from geofw.core.evaluation.scoring import score
-from geofw.core.frank_wolfe import refinement as grades
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.frank_wolfe.profiles import Profiles, greedy_fill, optimise_profiles
 from geofw.core.geometry.ground import Ground
@@ -88,7 +88,7 @@ def test_a_time_limit_ends_the_solve_with_a_true_bound():
 
 
 def test_the_memory_ceiling_ends_the_solve(monkeypatch):
-    monkeypatch.setattr(grades, "MEMORY_CEILING", 2.5e6)
+    monkeypatch.setattr(refinement, "MEMORY_CEILING", 2.5e6)
     solution = optimise(town(100.0), Effort(gap=2e-3))
     assert solution.stopped == "memory"
     assert 2e-3 < solution.gap < 0.05
@@ -130,7 +130,8 @@ def test_capped_profiles_beat_and_bound_a_search_of_all_amounts():
     samples = [model.demand.draw(2000, rng)]
 
     def survival(amounts):
-        return score(model, profiles.measures(np.array(amounts, float), rng, 600), samples).survival
+        measures = [model.demand.spread(table.T @ amounts, 600, rng) for table in profiles.whereabouts]
+        return score(model, measures, samples).survival
 
     best = max(survival([k, 6 - k - last, last]) for last in range(3) for k in range(7 - last))
     assert best * 0.999 <= survival(solution.amounts)

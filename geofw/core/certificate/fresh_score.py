@@ -9,15 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geofw.core.evaluation.scoring import REPLICATES, Deployment, Scorer
-from geofw.core.problem import Measure, Model, Score
+from geofw.core.evaluation.scoring import Scorer, fresh_samples
+from geofw.core.problem import Deployment, Measure, Model, Score
 
 # Student's t for 99.5%, one-sided, with REPLICATES − 1 = 7 degrees of freedom.
 MARGIN_IN_ERRORS = 3.5
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class FreshScore:
     """A score on fresh samples of `count` incidents each, and the standard deviation of their benefits."""
 
     score: Score
@@ -38,21 +38,20 @@ class Trial:
         """The margin to expect once fresh samples are about that size too."""
         return MARGIN_IN_ERRORS * self.scatter * (self.count / seen) ** 0.75
 
-    def count_for(self, scatter: float) -> float:
-        """The size of a sample that would scatter so little."""
-        return self.count * (self.scatter / scatter) ** (4 / 3)
+    def clearly_beats(self, other: "FreshScore") -> bool:
+        return self.benefit > other.benefit + 2 * float(np.hypot(self.score.error, other.score.error))
 
 
-def try_on_fresh_incidents(
+def score_afresh(
     model: Model,
     deployment: Deployment,
     count: int,
     negligible: float,
     rng: np.random.Generator,
     threads: int,
-) -> Trial:
-    samples = [model.demand.draw(count, rng) for _ in range(1 if model.demand.exact else REPLICATES)]
+) -> FreshScore:
+    samples = fresh_samples(model, count, rng)
     scorer = Scorer(model, samples, threads)
     survivals, without = scorer.survivals(deployment, negligible), scorer.survivals(Measure(), negligible)
     scatter = 0.0 if model.demand.exact else float((survivals - without).std(ddof=1))
-    return Trial(scorer.summarise(survivals, without), scatter, len(samples[0].weights))
+    return FreshScore(scorer.summarise(survivals, without), scatter, len(samples[0].weights))

@@ -1,133 +1,84 @@
-"""The exact survival of a measure."""
+"""The survival and the gain of a deployment, under any way of scoring."""
 
+import copy
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.exact_kernels import ADDED, walk_outward
-from geofw.core.evaluation.plane.neighbours import (
-    TILE,
-    Tiles,
-    list_atoms,
-    make_tiles,
-    present_atoms,
-    sharpness,
-    tile_radii,
-)
-from geofw.core.jit.compilation import run_parts, split_work
-from geofw.core.problem import Incidents, Measure, Model, Period, Score
+from geofw.core.evaluation.interface import Evaluator, Gain
+from geofw.core.evaluation.plane.evaluator import Plane
+from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model, Score
 
-# New volunteers: the same measure all day, or one for each period.
-Deployment = Measure | Sequence[Measure]
-
-REPLICATES = 8
-# Tables are made finer for a hot spot, up to this many entries in all.
-MOST_EXTRA_ENTRIES = 8e7
-# Survival that a neighbour cut may leave out, as a share of the most that a volunteer can add.
-NEGLIGIBLE = 1e-6
+__all__ = ["REPLICATES", "Deployment"]
 
 
-class Walk(NamedTuple):
-    """What `walk_outward` finds in one period, in the order of the tiles."""
-
-    found: Floats
-    convex_gains: NDArray[np.float32]
-    concave_gains: NDArray[np.float32]
-
-
-def by_period(model: Model, measure: Deployment) -> list[tuple[Period, Measure]]:
-    measures = [measure] * len(model.periods) if isinstance(measure, Measure) else measure
-    return list(zip(model.periods, measures, strict=True))
+def evaluator_of(model: Model) -> Evaluator:
+    return model.evaluator or Plane()
 
 
 def default_negligible(model: Model) -> float:
-    return max(NEGLIGIBLE * float(model.curves.highest[0]), 1e-300)
-
-
-def walk(
-    model: Model,
-    tiles: Tiles,
-    period: Period,
-    measure: Measure,
-    negligible: float,
-    threads: int | None,
-    *,
-    steps: int = 0,
-    span: float = np.inf,
-) -> Walk:
-    """One period's exact sums for each incident and, given `steps`, its tables of gain, at least so fine."""
-    curves, incidents, atoms = model.curves, tiles.incidents, present_atoms(measure, period)
-    radii, limit = tile_radii(model, tiles, atoms, negligible, span, threads)
-    lists = list_atoms(model, tiles, atoms, radii, threads)
-    if steps:
-        finer = sharpness(model, tiles, atoms, radii, threads).max() / 16
-        steps = max(steps, int(min(steps * finer, MOST_EXTRA_ENTRIES / len(incidents.points), 2**16)))
-    count, added = len(incidents.points), np.ascontiguousarray(curves.added, np.float64)
-    is_split = steps > 0 and curves.bends is not None
-    parts = added, added if curves.bends is None else curves.bends
-    result = Walk(
-        np.empty((count, 5)),
-        np.empty((count if steps else 0, steps + 2), np.float32),
-        np.empty((count if is_split else 0, steps + 2), np.float32),
-    )
-    arguments = (
-        *(incidents.points, tiles.kinds, incidents.weights * period.share * period.presence),
-        *(*lists, radii, atoms.sites, np.exp(-atoms.masses), atoms.new_masses, parts, float(curves.step)),
-        *((model.travel.l1, float(model.travel.alert_radius), float(limit)), negligible, *result),
-    )
-    work = 4 * TILE * (np.diff(lists.first) + steps + 10)
-    run_parts(lambda part: walk_outward(part, *arguments), split_work(work, threads), threads)
-    return result
-
-
-def added_survival(
-    model: Model, tiles: Tiles, measure: Deployment, negligible: float, threads: int | None
-) -> Floats:
-    """What all volunteers add to each incident's survival, in the order of the tiles."""
-    total = np.zeros(len(tiles.order))
-    for period, new in by_period(model, measure):
-        if len(new.masses) + len(period.existing.masses):
-            total += period.share * walk(model, tiles, period, new, negligible, threads).found[:, ADDED]
-    return total
+    return model.negligible
 
 
 def survival_at(
-    model: Model, measure: Deployment, incidents: Incidents, threads: int | None = None
+    model: Model, deployment: Deployment, incidents: Incidents, threads: int | None = None
 ) -> Floats:
     """The survival of each incident, with the existing volunteers and these new ones."""
-    tiles = make_tiles(model, incidents)
-    survival = np.empty(len(tiles.order))
-    added = added_survival(model, tiles, measure, default_negligible(model), threads)
-    survival[tiles.order] = model.curves.floor[tiles.kinds] + added
+    sample = evaluator_of(model).prepare(model, incidents, threads)
+    survival = np.empty(len(sample.order))
+    survival[sample.order] = sample.floors + sample.added(deployment, model.negligible)
     return survival
 
 
-def fresh_samples(model: Model, mass: float, rng: np.random.Generator) -> tuple[Incidents, ...]:
-    """Independent samples that are large enough to score a measure of this mass."""
-    count = int(min(16_000 + 3 * mass, 200_000))
+def gain_field(
+    model: Model,
+    deployment: Deployment,
+    incidents: Incidents,
+    threads: int | None = None,
+    *,
+    smooth: bool = False,
+) -> Gain:
+    """The gain of a deployment on these incidents. `smooth` hides the sample's own peaks, for maps."""
+    return evaluator_of(model).prepare(model, incidents, threads).gain(deployment, smooth=smooth)
+
+
+def fresh_samples(model: Model, count: int, rng: np.random.Generator) -> tuple[Incidents, ...]:
+    """Independent samples of about `count` incidents each, or the one that is exact."""
     return tuple(model.demand.draw(count, rng) for _ in range(1 if model.demand.exact else REPLICATES))
 
 
 class Scorer:
-    """Scores measures on the same samples. They are tiled together, so that they share lists of atoms."""
+    """Scores deployments on the same samples. They are prepared together, so that they share the work."""
 
     def __init__(self, model: Model, samples: Sequence[Incidents], threads: int | None) -> None:
-        self.model, self.samples, self.threads = model, tuple(samples), threads
+        self.samples = tuple(samples)
         columns = zip(*((s.points, s.weights, s.unit, s.spacing) for s in samples), strict=True)
-        self.tiles = make_tiles(model, Incidents(*map(np.concatenate, columns)))
-        self._sample = np.repeat(np.arange(len(samples)), [len(s.points) for s in samples])[self.tiles.order]
-        self._floors = self._means(model.curves.floor[self.tiles.kinds])
+        self._all = evaluator_of(model).prepare(model, Incidents(*map(np.concatenate, columns)), threads)
+        self._replicate = np.repeat(np.arange(len(samples)), [len(s.points) for s in samples])[
+            self._all.order
+        ]
+
+    @property
+    def model(self) -> Model:
+        return self._all.model
+
+    @model.setter
+    def model(self, model: Model) -> None:
+        self._all = self._all.under(model)
+
+    def under(self, model: Model) -> "Scorer":
+        """The same samples under a model that differs only in its existing volunteers."""
+        other = copy.copy(self)
+        other._all = self._all.under(model)
+        return other
 
     def _means(self, values: Floats) -> Floats:
-        return np.asarray(np.bincount(self._sample, self.tiles.incidents.weights * values), np.float64)
+        return np.asarray(np.bincount(self._replicate, self._all.incidents.weights * values), np.float64)
 
-    def survivals(self, measure: Deployment, negligible: float) -> Floats:
+    def survivals(self, deployment: Deployment, negligible: float) -> Floats:
         """Survival on each sample."""
-        added = added_survival(self.model, self.tiles, measure, negligible, self.threads)
-        return self._floors + self._means(added)
+        return self._means(self._all.floors) + self._means(self._all.added(deployment, negligible))
 
     def summarise(self, survivals: Floats, without: Floats) -> Score:
         error = survivals.std(ddof=1) / len(survivals) ** 0.5 if len(survivals) > 1 else 0.0
@@ -135,8 +86,8 @@ class Scorer:
 
 
 def score(
-    model: Model, measure: Deployment, samples: Sequence[Incidents], threads: int | None = None
+    model: Model, deployment: Deployment, samples: Sequence[Incidents], threads: int | None = None
 ) -> Score:
     """Mean survival over independent samples, with its standard error."""
-    scorer, negligible = Scorer(model, samples, threads), default_negligible(model)
-    return scorer.summarise(scorer.survivals(measure, negligible), scorer.survivals(Measure(), negligible))
+    scorer = Scorer(model, samples, threads)
+    return scorer.summarise(*(scorer.survivals(new, model.negligible) for new in (deployment, Measure())))

@@ -7,17 +7,15 @@ from typing import Any
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.gain import GainField
-from geofw.core.evaluation.plane.neighbours import Tiles
-from geofw.core.evaluation.plane.surrogate import PeriodSurrogate
-from geofw.core.frank_wolfe.lbfgs import dot
+from geofw.core.evaluation.interface import Gain, Level, Sample
+from geofw.core.evaluation.scoring import evaluator_of
 from geofw.core.frank_wolfe.loop import run_search
-from geofw.core.frank_wolfe.refinement import Grade
-from geofw.core.frank_wolfe.unit_density import best_masses
-from geofw.core.geometry.sampling import Mixture, allot
-from geofw.core.jit.compilation import thread_count
-from geofw.core.problem import Effort, Incidents, Measure, Model, OnStep, Solution
+from geofw.core.geometry.sampling import allot
+from geofw.core.optimisers.lbfgs import dot
+from geofw.core.optimisers.projected_gradient import barzilai_borwein, onto_capped_simplex
+from geofw.core.problem import Effort, Incidents, Measure, Model, OnStep, Places, Solution
 
+# Of the objective in one round, at a gap of 0.01.
 EVALUATIONS = 10
 # A place's mean gain is taken over so many draws. The margin is Student's t for 99.5%, one-sided.
 DRAWS, DRAW_MARGIN = 4, 5.85
@@ -33,26 +31,17 @@ class Profiles:
         caps: The most recruits from each home.
     """
 
-    places: Mixture
+    places: Places
     whereabouts: tuple[Any, ...]
     caps: Floats | None = None
-
-    def measures(
-        self, amounts: Floats, rng: np.random.Generator, count: int | None = None
-    ) -> tuple[Measure, ...]:
-        """These recruits in each period, as about `count` atoms: by default enough to score well."""
-        count = count or int(np.clip(40 * amounts.sum(), 8000, 1e6))
-        return tuple(self.places.spread(table.T @ amounts, count, rng) for table in self.whereabouts)
 
 
 def optimise_profiles(
     model: Model, profiles: Profiles, mass: float, effort: Effort, on_step: OnStep | None = None
 ) -> Solution:
     """The best `amounts` for the homes, summing to `mass` within their caps, with a bound on all others."""
-    rng = np.random.default_rng([effort.seed, 0])
-    return run_search(
-        ProfileSearch(model, profiles, mass, rng, thread_count(effort.threads)), effort, on_step
-    )
+    search = ProfileSearch(model, profiles, mass, np.random.default_rng([effort.seed, 0]))
+    return run_search(model, mass, search, effort, on_step)
 
 
 def greedy_fill(gains: Floats, caps: Floats, mass: float) -> float:
@@ -66,97 +55,88 @@ class ProfileSearch:
 
     overshoot = 0.0
 
-    def __init__(
-        self, model: Model, profiles: Profiles, mass: float, rng: np.random.Generator, threads: int
-    ) -> None:
-        self.model, self.mass, self._profiles, self._rng, self._threads = model, mass, profiles, rng, threads
-        corners = profiles.places.edges[:, :2]
-        self.box = np.concatenate([corners.min(axis=0), corners.max(axis=0)])
-        homes = profiles.whereabouts[0].shape[0]
-        self._caps = (
-            np.full(homes, float(mass)) if profiles.caps is None else np.minimum(profiles.caps, mass) * 1.0
-        )
-        self.amounts = self._project(self._first_amounts(), np.ones(homes))
-        self._stride = 1.0
+    def __init__(self, model: Model, profiles: Profiles, mass: float, rng: np.random.Generator) -> None:
+        self.model, self.mass, self._profiles, self._rng = model, mass, profiles, rng
+        self.box, homes = profiles.places.box, profiles.whereabouts[0].shape[0]
+        self._caps = np.full(homes, float(mass))
+        if profiles.caps is not None:
+            self._caps = np.minimum(profiles.caps, self._caps)
+        self.amounts = onto_capped_simplex(self._first_amounts(), mass, self._caps, np.ones(homes))
+        self._step = 1.0
 
     @property
     def deployment(self) -> tuple[Measure, ...]:
         return tuple(self._on_sites(self.amounts, period) for period in range(len(self.model.periods)))
 
-    def refine(self, tiles: Tiles, grade: Grade, span: float) -> None:
-        self._tiles, self._grade, self._span = tiles, grade, span
+    def refine(self, sample: Sample, level: Level) -> None:
+        self._sample, self._level = sample, level
         places = self._profiles.places
         self._counts = []
         self._mean_gains: Floats | None = None
         for table in self._profiles.whereabouts:
             claims = (table.T @ self.amounts) ** 0.8 * places.areas**0.2
             # Empty places get sites too, since their gain decides whether they stay empty.
-            counts = allot(claims, 2 * grade.atoms)
-            self._counts.append(np.maximum(counts, min(grade.incidents // len(counts) + 1, 4)))
+            counts = allot(claims, 2 * level.atoms)
+            self._counts.append(np.maximum(counts, min(level.incidents // len(counts) + 1, 4)))
         self._sites = [self._draw(counts, 0.5) for counts in self._counts]
 
     def improve(self, must_stop: Callable[[], bool]) -> None:
         """Projected gradient steps, scaled by each home's amount, with the length of Barzilai and Borwein."""
-        surrogates = [
-            PeriodSurrogate(self.model, self._tiles, period, measure, self._grade, self._span, self._threads)
-            for period, measure in zip(self.model.periods, self.deployment, strict=True)
-        ]
+        objectives = [self._sample.objective(k, new, self._level) for k, new in enumerate(self.deployment)]
 
         def evaluate(amounts: Floats) -> tuple[float, Floats]:
-            found = [each.evaluate(self._on_sites(amounts, k).masses) for k, each in enumerate(surrogates)]
-            gains = [self._for_homes(slopes[:, 2], self._sites[k], k) for k, (_, slopes) in enumerate(found)]
-            return sum(value for value, _ in found) + dot(tilt, amounts), np.sum(gains, axis=0) + tilt
+            found = [each(self._on_sites(amounts, k).masses) for k, each in enumerate(objectives)]
+            gains = [self._for_homes(at_sites, self._sites[k], k) for k, (_, at_sites) in enumerate(found)]
+            return sum(value for value, _ in found) + dot(offsets, amounts), np.sum(gains, axis=0) + offsets
 
-        # A few sites misjudge a place's mean gain. The last look knows by how much; a tilt mends it.
-        tilt = np.zeros(len(self._caps))
+        # A few sites misjudge a place's mean gain. The oracle's last call measured by how much.
+        offsets = np.zeros(len(self._caps))
         value, gains = evaluate(self.amounts)
         if self._mean_gains is not None:
-            tilt = self._mean_gains - gains
-            value, gains = value + dot(tilt, self.amounts), self._mean_gains
-        level = max(dot(self.amounts, gains), 1e-3 * greedy_fill(gains, self._caps, self.mass)) / self.mass
+            offsets = self._mean_gains - gains
+            value, gains = value + dot(offsets, self.amounts), self._mean_gains
+        mean_gain = (
+            max(dot(self.amounts, gains), 1e-3 * greedy_fill(gains, self._caps, self.mass)) / self.mass
+        )
         scales = np.minimum(self.amounts, 1e3) + min(0.3, self.mass)
-        for _ in range(int(EVALUATIONS * max(0.01 / self._grade.tolerance, 1.0) ** 0.4)):
-            if must_stop() or level <= 0:
+        for _ in range(int(EVALUATIONS * max(0.01 / self._level.tolerance, 1.0) ** 0.4)):
+            if must_stop() or mean_gain <= 0:
                 break
-            trial = self._project(self.amounts + self._stride * scales * (gains / level - 1), scales)
+            wanted = self.amounts + self._step * scales * (gains / mean_gain - 1)
+            trial = onto_capped_simplex(wanted, self.mass, self._caps, scales)
             trial_value, trial_gains = evaluate(trial)
             move = trial - self.amounts
-            curvature = dot(move, gains - trial_gains) / level
-            stride = dot(move, move / scales) / curvature if curvature > 0 else 4 * self._stride
+            curvature = dot(move, gains - trial_gains) / mean_gain
+            step = barzilai_borwein(dot(move, move / scales), curvature, self._step)
             if trial_value >= value:
                 self.amounts, value, gains = trial, trial_value, trial_gains
             else:
-                stride = min(stride, self._stride / 2)
-            self._stride = float(np.clip(stride, 1e-3, 1e4))
+                step = min(step, self._step / 2)
+            self._step = float(np.clip(step, 1e-3, 1e4))
 
-    def look(self, field: GainField, harmless: float) -> float:
+    def linear_oracle(self, gain: Gain, harmless: float) -> float:
         # The plan's own sites lie in the dips that they make, so the mean gain of a place is taken on others.
-        each = int(np.clip(4 * self._grade.incidents / len(self._counts[0]), 2, 50 / self._grade.tolerance))
+        each = int(np.clip(4 * self._level.incidents / len(self._counts[0]), 2, 50 / self._level.tolerance))
         draws = np.zeros((DRAWS, len(self._caps)))
         for period, counts in enumerate(self._counts):
             for gains in draws:
                 heights = self._rng.random(len(counts))
                 for mirrored in (heights, 1 - heights):  # cancels the slope of the gain across a place
                     probes = self._draw(np.maximum(counts // 4, max(each // 4, 1)), mirrored)
-                    gains += self._for_homes(field.at(probes.points, period), probes, period) / 2
+                    gains += self._for_homes(gain.at(probes.points, period), probes, period) / 2
         self._mean_gains = draws.mean(axis=0)
         self._margin = DRAW_MARGIN * float((draws * self.amounts).sum(axis=1).std(ddof=1)) / DRAWS**0.5
         return greedy_fill(self._mean_gains, self._caps, self.mass) + self._margin
 
-    def bound(
-        self, field: GainField, good_enough: float, slack: float, must_stop: Callable[[], bool]
-    ) -> float:
+    def bound(self, gain: Gain, good_enough: float, slack: float, must_stop: Callable[[], bool]) -> float:
         """The best fill is worth at least the true optimum's amounts, whose error the margin allows for."""
         assert self._mean_gains is not None
         return greedy_fill(self._mean_gains, self._caps, self.mass) + self._margin
 
     def _first_amounts(self) -> Floats:
         places, demand = self._profiles.places, self.model.demand
-        if isinstance(demand, Mixture) and len(demand.areas) == len(places.areas) == len(self._caps):
-            kinds = self.model.curves.kinds(
-                demand.draw_counts(np.ones(len(demand.areas), np.int64), self._rng)
-            )
-            return best_masses(self.model, demand.shares, demand.areas, kinds, self.mass, caps=self._caps)
+        if isinstance(demand, Places) and len(demand.areas) == len(places.areas) == len(self._caps):
+            return evaluator_of(self.model).first_masses(self.model, demand, self.mass, self._rng, self._caps)
         return np.zeros(len(self._caps))
 
     def _draw(self, counts: Any, height: float | Floats) -> Incidents:
@@ -173,15 +153,3 @@ class ProfileSearch:
     def _for_homes(self, gains: Floats, sites: Incidents, period: int) -> Floats:
         table = self._profiles.whereabouts[period]
         return table @ np.bincount(sites.unit, gains * sites.weights, table.shape[1])
-
-    def _project(self, wanted: Floats, scales: Floats) -> Floats:
-        """The nearest amounts that sum to the mass within the caps, in the norm that `scales` sets."""
-        low, high = ((wanted - self._caps) / scales).min(), (wanted / scales).max()
-        for _ in range(60):
-            middle = (low + high) / 2
-            is_over = np.clip(wanted - middle * scales, 0, self._caps).sum() > self.mass
-            low, high = (middle, high) if is_over else (low, middle)
-        more, fewer = (np.clip(wanted - shift * scales, 0, self._caps) for shift in (low, high))
-        return fewer + (more - fewer) * np.clip(
-            (self.mass - fewer.sum()) / ((more - fewer).sum() or 1.0), 0, 1
-        )

@@ -1,5 +1,8 @@
 """Distributions of incidents: weighted points, and mixtures of uniforms on polygons."""
 
+import copy
+from typing import Self
+
 import numpy as np
 
 from geofw.arrays import Floats, Ints
@@ -11,7 +14,18 @@ GOLDEN = (5**0.5 - 1) / 2
 _TURN = np.array([[np.cos(np.pi / 8), -np.sin(np.pi / 8)], [np.sin(np.pi / 8), np.cos(np.pi / 8)]])
 
 
-class Points:
+class Weighted:
+    """Points or places, each with its share of incidents."""
+
+    shares: Floats
+
+    def reweighted(self, shares: Floats) -> Self:
+        other = copy.copy(self)
+        other.shares = np.asarray(shares, np.float64) / np.sum(shares)
+        return other
+
+
+class Points(Weighted):
     """Incidents at these points and nowhere else."""
 
     exact = True
@@ -26,7 +40,7 @@ class Points:
         return Incidents(self.points[kept], self.shares[kept], kept, np.zeros(len(kept)))
 
 
-class Mixture:
+class Mixture(Weighted):
     """Incidents uniform within each of some polygons.
 
     A polygon is cut into strips that each hold a whole number of points' worth of its area. A strip gets one
@@ -50,6 +64,7 @@ class Mixture:
         self._levels = self._turned[np.lexsort((self._turned[:, 1], polygon)), 1]
         self._widths, self._below = _slabs(self._turned, self.first_edge, self._levels)
         self._perimeters = np.bincount(polygon, np.hypot(*(self.edges[:, 2:] - self.edges[:, :2]).T))
+        self.box = np.concatenate([self.edges[:, :2].min(axis=0), self.edges[:, :2].max(axis=0)])
         self.areas: Floats = self._below[self.first_edge[1:] - 1]
 
     def draw(self, count: int, rng: np.random.Generator) -> Incidents:

@@ -16,7 +16,7 @@ def exact_gain(setting: Setting, measure: Measure, queries: Floats) -> Floats:
     """For each query, the gain's gradient in x and y and the gain itself."""
     model, tiles = setting.model(measure.sites, queries), setting.tiles
     atoms = present_atoms(measure, Period())
-    radii, _ = tile_radii(model, tiles, atoms, NEGLIGIBLE, np.inf, None)
+    radii, _ = tile_radii(model, tiles, atoms, NEGLIGIBLE, None)
     lists = list_atoms(model, tiles, atoms, radii, None)
     incidents = tiles.incidents.points, tiles.incidents.weights
     curve = model.curves.added[0], float(model.curves.step), model.travel.l1

@@ -137,6 +137,9 @@ def p_means(case: Case, mass: float, *, cost_of_none: float, gap: float = 0.01, 
 
     The value is E min(distance to the nearest point, `cost_of_none`), so a process with no point costs that.
     `gap` is a share of the value, the case's curve plays no part, and `options` are those of `solve`.
+
+    >>> round(p_means(Case(points=[(0, 0)]), 1, cost_of_none=10).value, 3)  # 10 / e, from the empty process
+    3.679
     """
     cost_of_none, gap = as_number(cost_of_none, "cost_of_none"), as_number(gap, "gap", may_be_zero=True)
     # No point is further away than the diameter, so the rest of the cost is paid only by an empty process.

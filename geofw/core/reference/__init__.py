@@ -1,6 +1,6 @@
 """The paper's methods, on the tuned solver's kernels and bound.
 
-Each is called like `solver.optimise`, and takes a `Recipe` as well.
+Each is called like `frank_wolfe.loop.optimise`, and takes a `Recipe` as well.
 """
 
 from collections.abc import Callable

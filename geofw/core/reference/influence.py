@@ -19,20 +19,13 @@ FIRST_RATE, LAST_RATE = 0.1, 0.001
 MOMENTUM, SQUARES = 0.6, 0.999
 
 
-class Landscape(GainField):
+class Influence(GainField):
     """A measure and its gain g. The influence function is h(x) = ∫ g dμ − b g(x)."""
 
     def __init__(
-        self,
-        model: Model,
-        tiles: Tiles,
-        measure: Measure,
-        threads: int | None,
-        negligible: float,
-        steps: int,
-        span: float,
+        self, model: Model, tiles: Tiles, measure: Measure, threads: int, *, negligible: float, steps: int
     ) -> None:
-        super().__init__(model, tiles, measure, threads, negligible=negligible, steps=steps, span=span)
+        super().__init__(model, tiles, measure, threads, negligible=negligible, steps=steps)
         self.measure, self.mass = measure, float(measure.masses.sum())
 
     def influence(self, sites: Floats) -> Floats:

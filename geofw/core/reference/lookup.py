@@ -10,9 +10,10 @@ from scipy.ndimage import maximum_filter
 from geofw.arrays import Floats
 from geofw.core.geometry.box_tree import spatial_order
 from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.point_sets import as_complex
 from geofw.core.problem import Effort, OnStep, Problem, Solution
 from geofw.core.reference.conditions import OTHER_METHODS, require_convex_survival
-from geofw.core.reference.influence import Landscape
+from geofw.core.reference.influence import Influence
 from geofw.core.reference.run import Recipe, Run
 from geofw.core.reference.simplex import corrected
 from geofw.errors import InputError
@@ -37,7 +38,7 @@ def lookup(
             f"--method lookup takes up to {MOST_POINTS:,} points, since their grid grows as the square, and "
             f"there are {len(points):,}. Add --smooth so that they are sampled, {OTHER_METHODS}."
         )
-    require_convex_survival(model, run.span, "lookup")
+    require_convex_survival(model, run.tiles.span, "lookup")
 
     lines = np.unique(points[:, 0]), np.unique(points[:, 1])
     grid = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
@@ -45,14 +46,14 @@ def lookup(
     rim = ground.nearest(_rim(ground, lines), run.threads)
     sites = np.vstack([grid[is_allowed], rim])
 
-    def advance(iteration: int, here: Landscape) -> tuple[Landscape | None, float]:
+    def advance(iteration: int, here: Influence) -> tuple[Influence | None, float]:
         gains, on_grid = here.at(sites), np.zeros(is_allowed.shape)
         on_grid[is_allowed], on_rim = gains[: -len(rim)], gains[-len(rim) :]
         nearby = np.concatenate([maximum_filter(on_grid, 3)[is_allowed], maximum_filter(on_rim, 3)])
         peaks = np.flatnonzero((gains >= nearby) & (here.mass * gains > (1 + RESOLUTION) * here.spent))
         best = sites[peaks[np.argsort(-gains[peaks], kind="stable")[: 20 + len(here.measure.masses)]]]
-        best = np.unique(best @ [1, 1j])
-        new = best[~np.isin(best, here.measure.sites @ [1, 1j])].view(np.float64).reshape(-1, 2)
+        best = np.unique(as_complex(best))
+        new = best[~np.isin(best, as_complex(here.measure.sites))].view(np.float64).reshape(-1, 2)
         after = corrected(run, here, new, EVALUATIONS) if len(peaks) else here
         return after if after.added > here.added else None, here.spent - here.mass * float(gains.max())
 

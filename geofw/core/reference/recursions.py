@@ -6,7 +6,7 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution
-from geofw.core.reference.influence import Landscape
+from geofw.core.reference.influence import Influence
 from geofw.core.reference.run import Recipe, Run
 from geofw.core.reference.simplex import corrected
 
@@ -21,7 +21,7 @@ def fcfw(
     run = Run(problem, effort, on_step, recipe)
     starts = _uniform_starts(run)
 
-    def advance(iteration: int, here: Landscape) -> tuple[Landscape, float]:
+    def advance(iteration: int, here: Influence) -> tuple[Influence, float]:
         site, influence = _descend(run, here, next(starts))
         # The correction would leave a site with h ≥ 0 empty, and all else as it is.
         if influence >= 0 and iteration > 0:
@@ -40,7 +40,7 @@ def dfw(
     """
     run = Run(problem, effort, on_step, recipe)
 
-    def advance(iteration: int, here: Landscape) -> tuple[Landscape, float]:
+    def advance(iteration: int, here: Influence) -> tuple[Influence, float]:
         probes = run.probes(PROBES)
         site, influence = _descend(run, here, probes[here.at(probes).argmax()])
         share = 2 / (iteration + 2)
@@ -48,7 +48,7 @@ def dfw(
         is_same = (sites == site).all(axis=1)
         kept = (masses > 0) & ~is_same
         masses = np.append(masses[kept], masses[is_same].sum() + share * problem.mass)
-        return run.landscape(Measure(np.vstack([sites[kept], site]), masses)), influence
+        return run.influence_of(Measure(np.vstack([sites[kept], site]), masses)), influence
 
     return run.iterate(run.start(), advance)
 
@@ -58,7 +58,7 @@ def _uniform_starts(run: Run) -> Iterator[Floats]:
         yield from run.uniform_sites(1024)
 
 
-def _descend(run: Run, here: Landscape, start: Floats) -> tuple[Floats, float]:
+def _descend(run: Run, here: Influence, start: Floats) -> tuple[Floats, float]:
     """The best allowed site on Adam's path from `start`, and h there."""
     sites = run.problem.ground.nearest(here.adam_path(start)[::4], run.threads)
     influences = here.influence(sites)

@@ -5,19 +5,20 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.certificate.branch_and_bound import bound_gain
-from geofw.core.certificate.fresh_score import try_on_fresh_incidents
-from geofw.core.evaluation.plane.neighbours import make_tiles, span_of
-from geofw.core.evaluation.scoring import added_survival
-from geofw.core.geometry.box_tree import spatial_order
+from geofw.core.certificate.fresh_score import score_afresh
+from geofw.core.certificate.least_bound import LeastBound
+from geofw.core.evaluation.plane.gain import added_survival, table_steps
+from geofw.core.evaluation.plane.neighbours import make_tiles
+from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
+from geofw.core.geometry.point_sets import thinned
 from geofw.core.jit.compilation import thread_count
-from geofw.core.problem import Effort, Incidents, Measure, OnStep, Problem, Solution, Step, relative_gap
-from geofw.core.reference.influence import Landscape
+from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution, Step
+from geofw.core.reference.influence import Influence
 
 # The paper's longest run.
 ITERATIONS = 3500
@@ -49,7 +50,7 @@ class MethodStep(Step):
 
 
 # One iteration: from its number and the iterate, the next one (None if none is better) and the h it chose.
-Advance = Callable[[int, Landscape], tuple[Landscape | None, float]]
+Advance = Callable[[int, Influence], tuple[Influence | None, float]]
 
 
 class Run:
@@ -69,39 +70,30 @@ class Run:
         self._on_step, self._recipe = on_step, recipe or Recipe()
         self._iterations = ITERATIONS if self._recipe.iterations is None else self._recipe.iterations
         self.rng, self._fresh_rng = (np.random.default_rng([effort.seed, k]) for k in (1, 2))
-        model = problem.model
-        self.presence = max(period.presence for period in model.periods)
+        model, box = problem.model, problem.ground.box
+        self._available = model.best_availability * problem.mass
 
-        count = self._recipe.sample_size or max(SAMPLE_SIZE, 2 * self.presence * problem.mass)
-        self.tiles = make_tiles(model, model.demand.draw(int(min(count, most_incidents)), self.rng))
+        count = self._recipe.sample_size or max(SAMPLE_SIZE, 2 * self._available)
+        self.tiles = make_tiles(model, model.demand.draw(int(min(count, most_incidents)), self.rng), box)
         if len(self.tiles.order) > most_incidents and not model.demand.exact:
-            self.tiles = make_tiles(model, self._thinned(self.tiles.incidents, int(most_incidents)))
-        self.span = span_of(model, self.tiles, problem.ground.box)
-        self._top = max(float(model.curves.highest[0]), 1e-200)
+            fewer = thinned(self.tiles.incidents, int(most_incidents), self.rng.random())
+            self.tiles = make_tiles(model, fewer, box)
+        self._top = model.curves.most_added
         self.negligible = self._top * (1e-10 if model.demand.exact else 3e-5)
         weights = self.tiles.incidents.weights
         self._floor = float(np.sum(weights * model.curves.floor[self.tiles.kinds]))
         existing = added_survival(model, self.tiles, Measure(), self.negligible / 100, self.threads)
         self._without = float(np.sum(weights * existing))
-        self._most_benefit, self._margin = math.inf, 0.0
+        self._bound = LeastBound(model)
         self._history: list[Step] = []
-
-    def _thinned(self, incidents: Incidents, count: int) -> Incidents:
-        """Incidents of equal weight, at even steps of weight along a space-filling curve."""
-        incidents = incidents.take(spatial_order(incidents.points))
-        passed = np.cumsum(incidents.weights)
-        picked = np.searchsorted(passed, (np.arange(count) + self.rng.random()) / count * passed[-1])
-        rows, times = np.unique(picked, return_counts=True)
-        kept = incidents.take(rows)
-        return Incidents(kept.points, times / count, kept.unit, kept.spacing)
 
     def start(self) -> Measure:
         start, mass = self._recipe.start, self.problem.mass
         if isinstance(start, Measure):
             return start
-        count = start or math.ceil(max(self.presence * mass / START_MASS, 1))
+        count = start or math.ceil(max(self._available / START_MASS, 1))
         # A draw of its own, since atoms on the sample's incidents would start out fitted to it.
-        chosen = self._thinned(self.problem.model.demand.draw(1000 + 8 * count, self.rng), count)
+        chosen = thinned(self.problem.model.demand.draw(1000 + 8 * count, self.rng), count, self.rng.random())
         return Measure(self.problem.ground.nearest(chosen.points, self.threads), mass * chosen.weights)
 
     def uniform_sites(self, count: int) -> Floats:
@@ -117,13 +109,12 @@ class Run:
         points = points[np.sort(self.rng.choice(len(points), min(count, len(points)), replace=False))]
         return np.vstack([self.uniform_sites(count), self.problem.ground.nearest(points, self.threads)])
 
-    def landscape(self, measure: Measure, *, is_fine: bool = False) -> Landscape:
-        entries = (4e6 if is_fine else 4e5) / len(self.tiles.order)
-        steps = int(np.clip(entries, 64, 2**16 if is_fine else 2**13))
-        model, tiles, threads = self.problem.model, self.tiles, self.threads
-        return Landscape(model, tiles, measure, threads, self.negligible, steps, self.span)
+    def influence_of(self, measure: Measure, *, is_fine: bool = False) -> Influence:
+        steps = table_steps(self.tiles) if is_fine else table_steps(self.tiles, 4e5, 2**13)
+        model, negligible = self.problem.model, self.negligible
+        return Influence(model, self.tiles, measure, self.threads, negligible=negligible, steps=steps)
 
-    def benefit(self, here: Landscape) -> float:
+    def benefit(self, here: Influence) -> float:
         """What the new volunteers add on the sample, kept above 0 so that it can serve as a scale."""
         return max(here.added - self._without, 1e-9 * self._top)
 
@@ -135,7 +126,7 @@ class Run:
 
     def iterate(self, start: Measure, advance: Advance) -> Solution:
         """Advance until the gap is met, or the time, the iterations or the sample's own gap run out."""
-        here, gap, next_check = self.landscape(start), self.effort.gap, 1
+        here, gap, next_check = self.influence_of(start), self.effort.gap, 1
         self._record(0, here, None)
         for iteration in range(1, self._iterations + 1):
             if self.is_late():
@@ -152,23 +143,23 @@ class Run:
                     return solution
         return self.finish(here, "iterations")
 
-    def finish(self, here: Landscape, stopped: str) -> Solution:
+    def finish(self, here: Influence, stopped: str) -> Solution:
         """The iterate with its certificate. `stopped` is the reason unless the gap is met."""
         return self._certify(here, stopped)[0]
 
-    def _certify(self, here: Landscape, stopped: str) -> tuple[Solution, float]:
+    def _certify(self, here: Influence, stopped: str) -> tuple[Solution, float]:
         """The solution so far, and its gap on the sample alone."""
         model, mass, seen = self.problem.model, self.problem.mass, len(self.tiles.order)
-        count = int(max(min(2 * seen, 20_000), 4000, self.presence * mass))
+        count = int(max(min(2 * seen, 20_000), 4000, self._available))
         negligible = min(self.negligible, 1e-6 * self._top)
-        trial = try_on_fresh_incidents(model, here.measure, count, negligible, self._fresh_rng, self.threads)
+        fresh = score_afresh(model, here.measure, count, negligible, self._fresh_rng, self.threads)
 
-        field = self.landscape(here.measure, is_fine=True)
+        field = self.influence_of(here.measure, is_fine=True)
         benefit = self.benefit(field)
         excess = mass * float(field.at(self.probes(1000)).max()) - field.spent
         # Even past the time limit the bound gets a moment, without which it would say nothing.
         deadline = max(self.effort.time_limit_s, self.seconds() + 0.5)
-        summit = bound_gain(
+        highest = bound_gain(
             field,
             self.problem.ground,
             good_enough=0.0,
@@ -177,25 +168,18 @@ class Run:
             must_stop=lambda: self.seconds() > deadline,
             threads=self.threads,
         )
-        room, margin = mass * summit.bound - field.spent, trial.margin(seen)
-        most_benefit = field.added - self._without + room + margin
-        if most_benefit < self._most_benefit:
-            self._most_benefit, self._margin = most_benefit, margin
+        room, margin = mass * highest.bound - field.spent, fresh.margin(seen)
+        self._bound.offer(field.added - self._without + room + margin, margin)
+        solution = self._bound.solution(here.measure, fresh.score, ())
+        self._add_step(self._history[-1].iteration, here, fresh.score.survival, solution.bound, None)
+        stopped = "gap" if solution.gap <= self.effort.gap else stopped
+        return replace(solution, stopped=stopped, history=tuple(self._history)), room / benefit
 
-        score, ceiling = trial.score, float((model.curves.floor + model.curves.added[:, 0]).max())
-        bound = max(min(score.without + self._most_benefit, ceiling), score.survival)
-        self._add_step(self._history[-1].iteration, here, score.survival, bound, None)
-        if relative_gap(score.survival, bound, score.without) <= self.effort.gap:
-            stopped = "gap"
-        return Solution(
-            here.measure, score, bound, self._margin, stopped, tuple(self._history)
-        ), room / benefit
-
-    def _record(self, iteration: int, here: Landscape, influence: float | None) -> None:
+    def _record(self, iteration: int, here: Influence, influence: float | None) -> None:
         self._add_step(iteration, here, self._floor + here.added, None, influence)
 
     def _add_step(
-        self, iteration: int, here: Landscape, survival: float, bound: float | None, influence: float | None
+        self, iteration: int, here: Influence, survival: float, bound: float | None, influence: float | None
     ) -> None:
         seconds, atoms = self.seconds(), len(here.measure.masses)
         progress = min(max(iteration / max(self._iterations, 1), seconds / self.effort.time_limit_s), 1.0)

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.surrogate import Surrogate
-from geofw.core.frank_wolfe.lbfgs import dot
-from geofw.core.frank_wolfe.refinement import first_grade
+from geofw.core.evaluation.plane.refinement import first_level
+from geofw.core.evaluation.plane.surrogate import GAIN, Surrogate
+from geofw.core.optimisers.lbfgs import dot
+from geofw.core.optimisers.projected_gradient import barzilai_borwein, onto_simplex
 from geofw.core.problem import Measure
-from geofw.core.reference.influence import Landscape
+from geofw.core.reference.influence import Influence
 from geofw.core.reference.run import Run
 
 # A correction is done when the excess of the greatest gain over the mean has fallen to this share.
@@ -18,31 +19,31 @@ SETTLED = 0.1
 HALVINGS = 4
 
 
-def corrected(run: Run, here: Landscape, new_sites: Floats, evaluations: int) -> Landscape:
+def corrected(run: Run, here: Influence, new_sites: Floats, evaluations: int) -> Influence:
     """The best measure on the old and new sites, without its empty atoms. `here` if none is better."""
     model, tiles = run.problem.model, run.tiles
     sites = np.vstack([here.measure.sites, new_sites])
     start = np.concatenate([here.measure.masses, np.zeros(len(new_sites))])
-    grade = replace(
-        first_grade(model, here.mass),
+    level = replace(
+        first_level(model, here.mass),
         negligible=run.negligible,
         bins=int(np.clip(4e4 / len(tiles.order), 16, 512)),
         double=model.demand.exact,
     )
-    sharp = replace(tiles, incidents=replace(tiles.incidents, spacing=np.zeros(len(tiles.order))))
-    surrogate = Surrogate(model, sharp, Measure(sites, start), grade, run.span, run.threads)
+    sharp = tiles._replace(incidents=replace(tiles.incidents, spacing=np.zeros(len(tiles.order))))
+    surrogate = Surrogate(model, sharp, Measure(sites, start), level, run.threads)
 
-    # The surrogate is tilted to have the exact gradient at the start, so its bins do not shift the optimum.
+    # The surrogate is offset to have the exact gradient at the start, so its bins do not shift the optimum.
     gains, (value, slopes) = here.at(sites), surrogate.evaluate(start)
-    tilt = gains - slopes[:, 2]
+    offsets = gains - slopes[:, GAIN]
 
     def rise(masses: Floats) -> tuple[float, Floats]:
         added, slopes = surrogate.evaluate(masses)
-        return added - value + dot(tilt, masses - start), slopes[:, 2] + tilt
+        return added - value + dot(offsets, masses - start), slopes[:, GAIN] + offsets
 
-    masses = _ascend(rise, start, gains, run.presence, evaluations, run.is_late)
+    masses = _ascend(rise, start, gains, model.best_availability, evaluations, run.is_late)
     for _ in range(HALVINGS if masses is not start else 0):
-        after = run.landscape(Measure(sites[masses > 0], masses[masses > 0]))
+        after = run.influence_of(Measure(sites[masses > 0], masses[masses > 0]))
         if after.added >= here.added - 0.05 * run.negligible:  # the neighbour cuts blur it by about so much
             return after
         masses = start + (masses - start) / 3
@@ -53,7 +54,7 @@ def _ascend(
     rise: Callable[[Floats], tuple[float, Floats]],
     start: Floats,
     gains: Floats,
-    presence: float,
+    availability: float,
     evaluations: int,
     must_stop: Callable[[], bool],
 ) -> Floats:
@@ -63,7 +64,7 @@ def _ascend(
     if not goal > 0:
         return start
     # Survival's curvature in one atom's mass is that atom's gain, which sizes the first step.
-    step = newton_step = 1 / (presence * float(gains.max()))
+    step = newton_step = 1 / (availability * float(gains.max()))
     direction = onto_simplex(masses + step * gains, mass) - masses
     for _ in range(evaluations):
         slope = dot(direction, gains)
@@ -79,12 +80,6 @@ def _ascend(
         values.append(value)
         if best is masses and gains.max() - dot(masses, gains) / mass <= goal:
             break
-        step = min(dot(direction, direction) / curvature if curvature > 0 else 4 * step, 1e6 * newton_step)
+        step = min(barzilai_borwein(dot(direction, direction), curvature, step), 1e6 * newton_step)
         direction = onto_simplex(masses + step * (gains - gains.max()), mass) - masses
     return best
-
-
-def onto_simplex(values: Floats, mass: float) -> Floats:
-    """The nearest masses that are not negative and sum to `mass`."""
-    falling = np.sort(values)[::-1]
-    return np.maximum(values - ((np.cumsum(falling) - mass) / np.arange(1, len(values) + 1)).max(), 0.0)

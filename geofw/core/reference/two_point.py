@@ -22,18 +22,18 @@ def two_point(
         raise _refusal(f"incidents at two points, and these are at {len(points):,}", "Keep two")
     if any(len(period.existing.masses) for period in model.periods):
         raise _refusal("a region with no volunteers yet", "Leave --existing out")
-    if len({period.presence for period in model.periods} - {0.0}) > 1:
+    if len({period.availability for period in model.periods} - {0.0}) > 1:
         raise _refusal("one availability all day", "Leave --night-availability out")
     if np.ptp(model.curves.added[np.unique(run.tiles.kinds)], axis=0).any():
         raise _refusal("the same survival curve at both points", "Give both one --ambulance-time")
-    if problem.ground.locate(points)[0].min() < -1e-9 * run.span:
+    if problem.ground.locate(points)[0].min() < -1e-9 * run.tiles.span:
         raise _refusal("volunteers to be allowed at both points", "Leave --allow and --exclude out")
     distance = float(np.linalg.norm(points[0] - points[-1], 1 if model.travel.l1 else 2))
     require_convex_survival(model, distance, "two-point")
 
     masses = np.array([mass])
     if len(points) == 2:
-        first = np.clip((mass + np.log(shares[0] / shares[1]) / run.presence) / 2, 0.0, mass)
+        first = np.clip((mass + np.log(shares[0] / shares[1]) / model.best_availability) / 2, 0.0, mass)
         masses = np.array([first, mass - first])
     return run.iterate(Measure(points[masses > 0], masses[masses > 0]), lambda _, here: (here, 0.0))
 

@@ -1,21 +1,91 @@
 """The survival that one more volunteer would add, anywhere."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL
+from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL, walk_outward
 from geofw.core.evaluation.plane.gain_kernels import bound_over_cells, sum_at_points
-from geofw.core.evaluation.plane.neighbours import TILE, Tiles, make_tiles, padded
-from geofw.core.evaluation.scoring import Deployment, by_period, default_negligible, walk
+from geofw.core.evaluation.plane.neighbours import (
+    TILE,
+    Tiles,
+    list_atoms,
+    padded,
+    present_atoms,
+    sharpness,
+    tile_radii,
+)
 from geofw.core.geometry.box_tree import build_tree, group_boxes, near, spatial_order
 from geofw.core.jit.compilation import run_parts, split_work
 from geofw.core.jit.simd import LANES
-from geofw.core.problem import Incidents, Model
+from geofw.core.problem import Deployment, Measure, Model, Period
 
 # How far, in spacings of the sample, the cone of gain round a sampled incident is rounded off.
 SOFTNESS = 0.6
+# Tables are made finer for a hot spot, up to this many entries in all, and this many for an incident.
+MOST_EXTRA_ENTRIES, MOST_STEPS = 8e7, 2**16
+
+
+class Walk(NamedTuple):
+    """What `walk_outward` finds in one period, in the order of the tiles."""
+
+    sums: Floats
+    convex_gains: NDArray[np.float32]
+    concave_gains: NDArray[np.float32]
+
+
+def table_steps(tiles: Tiles, entries: float = 4e6, most: int = MOST_STEPS) -> int:
+    """The steps of tables that have about so many entries in all."""
+    return int(np.clip(entries / len(tiles.order), 64, most))
+
+
+def walk(
+    model: Model,
+    tiles: Tiles,
+    period: Period,
+    measure: Measure,
+    negligible: float,
+    threads: int | None,
+    steps: int = 0,
+) -> Walk:
+    """One period's exact sums for each incident and, given `steps`, its tables of gain, at least so fine."""
+    curves, incidents, atoms = model.curves, tiles.incidents, present_atoms(measure, period)
+    radii, limit = tile_radii(model, tiles, atoms, negligible, threads)
+    lists, count = list_atoms(model, tiles, atoms, radii, threads), len(incidents.points)
+    if steps:
+        finer = sharpness(model, tiles, atoms, radii, threads).max() / 16
+        steps = max(steps, int(min(steps * finer, MOST_EXTRA_ENTRIES / count, MOST_STEPS)))
+    added = np.ascontiguousarray(curves.added, np.float64)
+    is_split = steps > 0 and curves.bends is not None
+    result = Walk(
+        np.empty((count, 5)),
+        np.empty((count if steps else 0, steps + 2), np.float32),
+        np.empty((count if is_split else 0, steps + 2), np.float32),
+    )
+    arguments = (
+        *(incidents.points, tiles.kinds, incidents.weights * period.share * period.availability),
+        *(*lists, radii, atoms.sites, np.exp(-atoms.masses), atoms.new_masses),
+        *((added, added if curves.bends is None else curves.bends), float(curves.step)),
+        (model.travel.l1, float(model.travel.alert_radius), float(limit)),
+    )
+    work = 4 * TILE * (np.diff(lists.first) + steps + 10)
+    run_parts(
+        lambda part: walk_outward(part, *arguments, negligible, *result), split_work(work, threads), threads
+    )
+    return result
+
+
+def added_survival(
+    model: Model, tiles: Tiles, deployment: Deployment, negligible: float, threads: int | None
+) -> Floats:
+    """What all volunteers add to each incident's survival, in the order of the tiles."""
+    tiles, total = tiles._replace(span=np.inf), np.zeros(len(tiles.order))
+    for period, new in model.by_period(deployment):
+        if len(new.masses) + len(period.existing.masses):
+            total += period.share * walk(model, tiles, period, new, negligible, threads).sums[:, ADDED]
+    return total
 
 
 class GainField:
@@ -24,7 +94,6 @@ class GainField:
     Args:
         negligible: The survival left to a sure responder at each neighbour cut.
         steps: Of each incident's table.
-        span: No atom and no query is further than this from an incident.
 
     Attributes:
         added: The mean survival that all volunteers add, with those sure responders.
@@ -41,7 +110,6 @@ class GainField:
         *,
         negligible: float,
         steps: int,
-        span: float = np.inf,
         smooth: bool = False,
     ) -> None:
         self._points, self._threads = tiles.incidents.points, threads
@@ -51,12 +119,14 @@ class GainField:
         self._tables: list[tuple[Any, ...]] = []
         self.added = self.spent = self.work = 0.0
         radii = np.zeros(len(self._points))
-        for period, new in by_period(model, measure):
-            found, *gains = walk(model, tiles, period, new, negligible, threads, steps=steps, span=span)
+        for period, new in model.by_period(measure):
+            found, *gains = walk(model, tiles, period, new, negligible, threads, steps)
             weights = period.share * tiles.incidents.weights
             self.added += float(np.sum(weights * (found[:, ADDED] + found[:, OPTIMISM])))
             self.spent += float(np.sum(weights * found[:, SPENT]))
-            self._tables.append((found[:, RADIUS].copy(), found[:, TAIL] * weights * period.presence, *gains))
+            self._tables.append(
+                (found[:, RADIUS].copy(), found[:, TAIL] * weights * period.availability, *gains)
+            )
             radii = np.maximum(radii, found[:, RADIUS])
         reach = np.maximum.reduceat(radii, np.arange(0, len(radii), TILE)) * (1 + 1e-9)
         self._tree = build_tree(tiles.boxes + reach[:, None] * [-1, -1, 1, 1])
@@ -93,16 +163,7 @@ class GainField:
         return out.max(axis=1).ravel()[: len(queries)]
 
 
-def gain_field(
-    model: Model,
-    measure: Deployment,
-    incidents: Incidents,
-    threads: int | None = None,
-    *,
-    smooth: bool = False,
-) -> GainField:
-    """The gain of a measure on these incidents. `smooth` hides the sample's own cones, for maps."""
-    tiles = make_tiles(model, incidents)
-    steps = int(np.clip(4e6 / len(tiles.order), 64, 2**16))
-    negligible = default_negligible(model)
-    return GainField(model, tiles, measure, threads, negligible=negligible, steps=steps, smooth=smooth)
+def gain_field(*arguments: Any, **options: Any) -> Any:
+    import importlib
+
+    return importlib.import_module("geofw.core.evaluation.scoring").gain_field(*arguments, **options)

@@ -12,7 +12,18 @@ from numpy.typing import NDArray
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.neighbours import TILE
 from geofw.core.jit.compilation import kernel
-from geofw.core.jit.simd import LANES, greater, if_at_most, lesser, like, load, load_pairs, sqrt, store, whole
+from geofw.core.jit.simd import (
+    LANES,
+    greater,
+    if_at_most,
+    lesser,
+    like,
+    load,
+    load_pairs,
+    sqrt,
+    store,
+    whole,
+)
 
 Table = NDArray[np.float32]
 
@@ -176,5 +187,5 @@ def bound_over_cells(
                     part += _look_up(convex_gains, found[k], 4 * k + corner, places, beyond)
                 store(out, 4 * block + corner, load(out, 4 * block + corner) + like(out, part) * HIGHER)
         for corner in range(4):
-            tilt = (up if corner < 2 else down) * (1 - 2 * (corner & 1))
-            store(out, 4 * block + corner, load(out, 4 * block + corner) + rest + tilt)
+            offsets = (up if corner < 2 else down) * (1 - 2 * (corner & 1))
+            store(out, 4 * block + corner, load(out, 4 * block + corner) + rest + offsets)

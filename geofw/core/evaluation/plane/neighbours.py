@@ -4,7 +4,6 @@ Incidents are taken in tiles of close neighbours that share one list of atoms. A
 that nobody is nearer, times the survival still to be had, is negligible, so it is as short in any city.
 """
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 from geofw.arrays import Floats, Ints
 from geofw.core.curves import furthest_response
 from geofw.core.geometry.box_tree import Lists, Tree, build_tree, cut_radii, group_boxes, near, spatial_order
+from geofw.core.geometry.point_sets import systematic_picks
 from geofw.core.jit.simd import LANES
 from geofw.core.problem import Incidents, Measure, Model, Period
 
@@ -20,14 +20,17 @@ TILE = LANES
 MOST_SHARPNESS = 200.0
 
 
-@dataclass(frozen=True, eq=False)
-class Tiles:
-    """Incidents in spatial order. `order` gives their first places, and `boxes` one box for each TILE."""
+class Tiles(NamedTuple):
+    """Incidents in spatial order. `order` gives their first places, and `boxes` one box for each TILE.
+
+    No atom and no query is further than `span` from an incident.
+    """
 
     incidents: Incidents
     kinds: Ints
     order: Ints
     boxes: Floats
+    span: float = np.inf
 
 
 class Atoms(NamedTuple):
@@ -45,15 +48,17 @@ def padded(values: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate([values, np.repeat(values[-1:], -len(values) % LANES)])
 
 
-def make_tiles(model: Model, incidents: Incidents) -> Tiles:
+def make_tiles(model: Model, incidents: Incidents, box: Floats | None = None) -> Tiles:
+    """Given a `box`, new volunteers and queries must lie within it."""
     order = spatial_order(incidents.points)
     ordered = incidents.take(order)
-    return Tiles(ordered, model.curves.kinds(ordered), order, group_boxes(ordered.points, TILE))
+    tiles = Tiles(ordered, model.curves.kinds(ordered), order, group_boxes(ordered.points, TILE))
+    return tiles if box is None else tiles._replace(span=span_of(model, tiles, box))
 
 
 def present_atoms(measure: Measure, period: Period) -> Atoms:
     sites = np.concatenate([measure.sites, period.existing.sites], dtype=np.float64)
-    new = np.concatenate([period.presence * measure.masses, np.zeros(len(period.existing.masses))])
+    new = np.concatenate([period.availability * measure.masses, np.zeros(len(period.existing.masses))])
     masses = np.concatenate([new[: len(measure.masses)], period.existing.masses])
     order = spatial_order(sites)
     sites = np.take(sites, order, axis=0)
@@ -61,23 +66,15 @@ def present_atoms(measure: Measure, period: Period) -> Atoms:
 
 
 def tile_radii(
-    model: Model,
-    tiles: Tiles,
-    atoms: Atoms,
-    negligible: float,
-    span: float,
-    threads: int | None,
-    *,
-    widen: float = 1.0,
+    model: Model, tiles: Tiles, atoms: Atoms, negligible: float, threads: int | None, *, widen: float = 1.0
 ) -> tuple[Floats, float]:
     """Radii that lose at most `negligible` survival at each tile's centre, and the limit of all radii.
 
     Args:
-        span: No atom is, or will be, further than this from an incident.
         widen: The share of a tile's own size added to its radius. At 1, all its incidents are as well served.
     """
     l1, curves = model.travel.l1, model.curves
-    limit = float(min(furthest_response(curves, model.travel), span))
+    limit = float(min(furthest_response(curves, model.travel), tiles.span))
     at_stake = curves.highest[np.linspace(0, limit / curves.step, 513).astype(int)]
     needed = np.log(np.maximum(at_stake, 1e-300) / negligible)
     low, high = tiles.boxes[:, :2], tiles.boxes[:, 2:]
@@ -89,13 +86,9 @@ def crowding(model: Model, tiles: Tiles, mass: float, radii: Floats, threads: in
     """For each tile, about how much of the mass would lie within its radius if it followed the incidents."""
     centres = np.tile((tiles.boxes[:, :2] + tiles.boxes[:, 2:]) / 2, 2)
     count = int(min(2 * mass, 2 * len(centres))) + 1
-    shares = np.cumsum(tiles.incidents.weights)
-    picked = np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1]) // TILE
-    return (
-        np.diff(near(build_tree(centres[picked]), centres, radii, model.travel.l1, threads).first)
-        * mass
-        / count
-    )
+    picked = systematic_picks(tiles.incidents.weights, count) // TILE
+    lists = near(build_tree(centres[picked]), centres, radii, model.travel.l1, threads)
+    return np.diff(lists.first) * mass / count
 
 
 def sharpness(model: Model, tiles: Tiles, atoms: Atoms, radii: Floats, threads: int | None) -> Floats:

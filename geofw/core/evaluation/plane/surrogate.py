@@ -1,4 +1,4 @@
-"""The smooth objective that the search climbs, set up for one set of atoms."""
+"""The smooth objective of the search, set up for one set of atoms."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.binned_kernels import binned_survival, tabulate_drops
 from geofw.core.evaluation.plane.exact_kernels import RADIUS, TAIL
+from geofw.core.evaluation.plane.gain import walk
 from geofw.core.evaluation.plane.neighbours import (
     TILE,
     Atoms,
@@ -19,8 +20,7 @@ from geofw.core.evaluation.plane.neighbours import (
     sharpness,
     tile_radii,
 )
-from geofw.core.evaluation.scoring import walk
-from geofw.core.frank_wolfe.refinement import Grade
+from geofw.core.evaluation.plane.refinement import PlaneLevel
 from geofw.core.jit.compilation import kernel, run_parts, split_work
 from geofw.core.problem import Measure, Model, Period
 
@@ -30,7 +30,12 @@ SOFTNESS = 0.45
 L1_SOFTNESS = 0.25
 # The furthest that an atom slides between two set-ups, as a share of the lists' radius.
 ROOM = 0.15
+# An atom of more available mass than this is a lump: nobody past it matters much.
 HEAVY = 2.0
+# Where more than so many volunteers would lie within a list's radius, its cut is so many times as fine.
+HOT_SPOTS = ((15, 4), (40, 100), (200, 1e4))
+# The column of `evaluate`'s slopes that holds the gain.
+GAIN = 2
 MOST_BINS = 2**14
 
 
@@ -43,31 +48,34 @@ class PeriodSurrogate:
         tiles: Tiles,
         period: Period,
         measure: Measure,
-        grade: Grade,
-        span: float,
+        level: PlaneLevel,
         threads: int | None,
     ) -> None:
         incidents, l1 = tiles.incidents, model.travel.l1
-        atoms = present_atoms(measure, Period(presence=period.presence))
+        atoms = present_atoms(measure, Period(availability=period.availability))
         everyone = present_atoms(measure, period) if len(period.existing.masses) else atoms
-        radii, limit = _search_radii(model, tiles, everyone, grade, span, threads)
+        radii, limit = _search_radii(model, tiles, everyone, level, threads)
         lists = list_atoms(model, tiles, atoms, radii * (1 + ROOM * (radii >= limit)), threads)
         # A jump at the limit becomes a ramp, as wide as the sample's spacing, that atoms can slide on.
-        ramps = np.minimum(0.6 * incidents.spacing[::TILE], ROOM * limit) * (radii >= limit) * (limit < span)
+        ramps = (
+            np.minimum(0.6 * incidents.spacing[::TILE], ROOM * limit)
+            * (radii >= limit)
+            * (limit < tiles.span)
+        )
         radii = radii + ramps
         sharp = sharpness(model, tiles, atoms, radii, threads)
         # Near a station the ambulance soon takes over, and a curve that falls off sooner needs narrower bins.
         abruptness = model.curves.abruptness[padded(tiles.kinds)].reshape(-1, TILE).max(axis=1)
-        widths = grade.bin_width / np.clip(abruptness, 1.0, 4.0)
-        bins = np.maximum(radii / widths, grade.bins * np.maximum(sharp / 6, 1.0))
+        widths = level.bin_width / np.clip(abruptness, 1.0, 4.0)
+        bins = np.maximum(radii / widths, level.bins * np.maximum(sharp / 6, 1.0))
         bins = np.minimum(bins, MOST_BINS).astype(np.int64)
         work = TILE * (np.diff(lists.first) + bins)
         self._parts = split_work(work, threads)
 
         first_row = np.concatenate([[0], np.cumsum(bins + 1)])
-        drops = np.empty((first_row[-1], TILE), np.float64 if grade.double else np.float32)
+        drops = np.empty((first_row[-1], TILE), np.float64 if level.double else np.float32)
         weights = np.pad(incidents.weights * period.share, (0, -len(incidents.weights) % TILE))
-        curves = _curves_left(model, tiles, period, grade, span, threads)
+        curves = _curves_left(model, tiles, period, level, threads)
         table = (*curves, weights, radii, first_row, limit, drops)
         run_parts(lambda part: tabulate_drops(part, *table), self._parts, threads)
 
@@ -77,7 +85,7 @@ class PeriodSurrogate:
             *(*lists, radii, first_row, drops, (l1, float(model.travel.alert_radius), float(limit))),
         )
         self._atoms = np.column_stack([measure.sites, measure.masses])
-        self._presence, self._threads = period.presence, threads
+        self._availability, self._threads = period.availability, threads
         self._scales = np.empty(len(atoms.order))
         self._scales[atoms.order] = _shortest_radii(*lists, radii, np.full(len(atoms.order), radii.max()))
 
@@ -94,7 +102,7 @@ class PeriodSurrogate:
 
     def evaluate(self, masses: Floats, sites: Floats | None = None) -> tuple[float, Floats]:
         """Added survival, and for each new atom the gain's gradient and the gain, as (n, 3)."""
-        self._atoms[:, 2] = self._presence * masses
+        self._atoms[:, 2] = self._availability * masses
         if sites is not None:
             self._atoms[:, 0], self._atoms[:, 1] = sites.T
 
@@ -106,7 +114,7 @@ class PeriodSurrogate:
         values, slopes = zip(*run_parts(evaluate_part, range(len(self._parts)), self._threads), strict=True)
         total = np.zeros(self._atoms.shape)
         for held, part in zip(self._held, slopes, strict=True):
-            _add_rows(total, held, part, float(self._presence))
+            _add_rows(total, held, part, float(self._availability))
         return sum(values), total
 
 
@@ -131,7 +139,7 @@ def _add_rows(total: Floats, rows: Ints, values: Floats, factor: float) -> None:
 
 
 def _search_radii(
-    model: Model, tiles: Tiles, atoms: Atoms, grade: Grade, span: float, threads: int | None
+    model: Model, tiles: Tiles, atoms: Atoms, level: PlaneLevel, threads: int | None
 ) -> tuple[Floats, float]:
     """Radii shorter than a bound would need, and their limit.
 
@@ -139,17 +147,15 @@ def _search_radii(
     mislead the search, but hot spots need more.
     """
     # Past a heavy lump the gain ends abruptly, so then each incident needs its whole radius.
-    widen = 1.0 if grade.is_lumpy or atoms.masses.max() > HEAVY else 0.25
+    widen = 1.0 if level.is_lumpy or atoms.masses.max() > HEAVY else 0.25
     radii, limit = tile_radii(
-        model, tiles, atoms, (0.3 if grade.is_lumpy else 3) * grade.negligible, span, threads, widen=widen
+        model, tiles, atoms, (0.3 if level.is_lumpy else 3) * level.negligible, threads, widen=widen
     )
     crowds = crowding(model, tiles, float(atoms.masses.sum()), radii, threads)
-    for crowd, finer in ((15, 4), (40, 100), (200, 1e4)):
+    for crowd, finer in HOT_SPOTS:
         if (rows := np.flatnonzero(crowds > crowd)).size:
-            few = replace(tiles, boxes=tiles.boxes[rows])
-            radii[rows] = tile_radii(model, few, atoms, grade.negligible / finer, span, threads, widen=widen)[
-                0
-            ]
+            few = tiles._replace(boxes=tiles.boxes[rows])
+            radii[rows] = tile_radii(model, few, atoms, level.negligible / finer, threads, widen=widen)[0]
     return radii, limit
 
 
@@ -162,7 +168,7 @@ def _shortest_radii(first: Ints, members: NDArray[np.uint32], radii: Floats, sho
 
 
 def _curves_left(
-    model: Model, tiles: Tiles, period: Period, grade: Grade, span: float, threads: int | None
+    model: Model, tiles: Tiles, period: Period, level: PlaneLevel, threads: int | None
 ) -> tuple[Floats, Floats, Ints]:
     """What a new volunteer can add to the existing ones: a table, each row's step, and each incident's row.
 
@@ -173,11 +179,9 @@ def _curves_left(
         added = np.ascontiguousarray(curves.added, np.float64)
         return added, np.full(len(added), curves.step), padded(tiles.kinds)
     count = len(tiles.kinds)
-    unweighted = replace(tiles, incidents=replace(tiles.incidents, weights=np.ones(count)))
+    unweighted = tiles._replace(incidents=replace(tiles.incidents, weights=np.ones(count)))
     alone = Period(existing=period.existing)
-    found, *parts = walk(
-        model, unweighted, alone, Measure(), grade.negligible, threads, steps=grade.steps, span=span
-    )
+    found, *parts = walk(model, unweighted, alone, Measure(), level.negligible, threads, level.steps)
     left = sum((part[:, :-1] for part in parts if len(part)), found[:, [TAIL]])
     return np.ascontiguousarray(left), found[:, RADIUS] / (left.shape[1] - 1), padded(np.arange(count))
 
@@ -186,11 +190,9 @@ class Surrogate:
     """Added survival over the whole day, for new atoms that stay put from one period to the next."""
 
     def __init__(
-        self, model: Model, tiles: Tiles, measure: Measure, grade: Grade, span: float, threads: int | None
+        self, model: Model, tiles: Tiles, measure: Measure, level: PlaneLevel, threads: int | None
     ) -> None:
-        self._periods = [
-            PeriodSurrogate(model, tiles, p, measure, grade, span, threads) for p in model.periods
-        ]
+        self._periods = [PeriodSurrogate(model, tiles, p, measure, level, threads) for p in model.periods]
 
     def radii(self) -> Floats:
         return np.min([period.radii() for period in self._periods], axis=0)

@@ -1,55 +1,28 @@
 """Making, dropping and splitting the atoms of a measure."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geofw.arrays import Floats, Ints
-from geofw.core.frank_wolfe.unit_density import best_masses
+from geofw.core.evaluation.plane.unit_density import first_masses
 from geofw.core.geometry.box_tree import closest, spatial_order
-from geofw.core.geometry.sampling import Mixture
-from geofw.core.problem import Incidents, Measure, Problem
+from geofw.core.geometry.point_sets import merged, systematic_picks
+from geofw.core.problem import Incidents, Measure, Places, Problem
 
 
 def first_measure(
     problem: Problem, incidents: Incidents, count: int, rng: np.random.Generator, threads: int | None
 ) -> Measure:
     """A start that is spread out, since the gain of a few heavy atoms underflows."""
-    model, demand = problem.model, problem.model.demand
-    if isinstance(demand, Mixture):
-        kinds = model.curves.kinds(demand.draw_counts(np.ones(len(demand.areas), np.int64), rng))
-        masses = best_masses(model, demand.shares, demand.areas, kinds, problem.mass)
-        start = demand.spread(masses, count, rng)
+    demand = problem.model.demand
+    if isinstance(demand, Places):
+        start = demand.spread(first_masses(problem.model, demand, problem.mass, rng), count, rng)
     else:
         start = Measure(incidents.points, problem.mass * incidents.weights)
     if len(start.masses) > 2 * count:
-        start = _thinned(start, count, rng)
+        order = spatial_order(start.sites)
+        picked = order[systematic_picks(start.masses[order], count, rng.random())]
+        start = Measure(start.sites[picked], np.full(count, np.cumsum(start.masses[order])[-1] / count))
     return merged(Measure(problem.ground.nearest(start.sites, threads), start.masses))
-
-
-def _thinned(measure: Measure, count: int, rng: np.random.Generator) -> Measure:
-    """Atoms at even steps of mass along a space-filling curve."""
-    order = spatial_order(measure.sites)
-    passed = np.cumsum(measure.masses[order])
-    picked = order[np.searchsorted(passed, (np.arange(count) + rng.random()) / count * passed[-1])]
-    return Measure(measure.sites[picked], np.full(count, passed[-1] / count))
-
-
-def merged(measure: Measure) -> Measure:
-    """One atom for each distinct site that has mass, in spatial order."""
-    _, first, site = np.unique(as_complex(measure.sites), return_index=True, return_inverse=True)
-    sites, masses = measure.sites[first], np.bincount(site, measure.masses).astype(np.float64)
-    order = spatial_order(sites)
-    order = order[masses[order] > 0]
-    return Measure(sites[order], masses[order])
-
-
-def as_complex(sites: Floats) -> NDArray[np.complex128]:
-    """Each site as one number, to find equal ones."""
-    return sites[:, 0] + 1j * sites[:, 1]
-
-
-def with_mass(sites: Floats, masses: Floats, mass: float) -> Measure:
-    return Measure(sites, masses * (mass / masses.sum()))
 
 
 def split(

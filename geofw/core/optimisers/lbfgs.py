@@ -13,7 +13,7 @@ from geofw.core.jit.compilation import vector_kernel
 MEMORY = 8
 
 
-def climb(
+def maximise(
     objective: Callable[[Floats], tuple[float, Floats]],
     start: Floats,
     evaluations: int,

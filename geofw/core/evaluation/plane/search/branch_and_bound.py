@@ -1,7 +1,7 @@
 """A global bound on the gain over the allowed ground, by branch and bound."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,11 @@ MOST_CELLS = 8_000_000
 # Passes over all pairs of an incident and a cell that one search may cost, for each incident.
 MOST_WORK = 2e5
 BATCH = 2**16
-SCOUTS = 256
+# The gain itself is taken in so many of the highest cells of each size, for an incumbent to prune by.
+PROBES = 256
 
 
-@dataclass(frozen=True, eq=False)
-class Summit:
+class GainBound(NamedTuple):
     """The gain is nowhere above `bound`. `peaks` are the highest sites seen, best first."""
 
     bound: float
@@ -35,7 +35,7 @@ def bound_gain(
     first_cells: int = 0,
     must_stop: Callable[[], bool] = lambda: False,
     threads: int | None = None,
-) -> Summit:
+) -> GainBound:
     """Split square cells until each is under `good_enough`, or within `slack` of the best gain found.
 
     A search that is stopped, or runs out of cells, returns a looser bound that is just as true.
@@ -47,11 +47,8 @@ def bound_gain(
         sites = ground.edges[:, :2]
         gains = field.at(sites)
         order = np.argsort(-gains, kind="stable")
-        return Summit(
-            float(field.above(sites, 1e-12 * np.abs(ground.box).max() + 1e-30).max()),
-            sites[order],
-            gains[order],
-        )
+        bound = field.above(sites, 1e-12 * np.abs(ground.box).max() + 1e-30).max()
+        return GainBound(float(bound), sites[order], gains[order])
 
     half = float((ground.box[2:] - ground.box[:2]).max()) / 2 * (1 + 1e-9)
     smallest, most_work = 1e-9 * half, field.work + max(MOST_WORK * field.size, 1e8)
@@ -66,11 +63,10 @@ def bound_gain(
                 rows = slice(start, start + BATCH)
                 if np.isinf(tops[start]) or not must_stop():
                     tops[rows] = np.minimum(tops[rows], field.above(centres[rows], half))
-            highest = np.flatnonzero(
-                tops >= np.partition(tops, -min(SCOUTS, len(tops)))[-min(SCOUTS, len(tops))]
-            )
-            scouts = ground.nearest(centres[highest[:SCOUTS]], threads)
-            peaks, peak_gains = np.vstack([peaks, scouts]), np.append(peak_gains, field.at(scouts))
+            count = min(PROBES, len(tops))
+            highest = np.flatnonzero(tops >= np.partition(tops, -count)[-count])
+            probes = ground.nearest(centres[highest[:count]], threads)
+            peaks, peak_gains = np.vstack([peaks, probes]), np.append(peak_gains, field.at(probes))
             is_open = tops > max(good_enough, peak_gains.max() + slack)
             if 4 * is_open.sum() > MOST_CELLS or field.work > most_work or half < smallest or must_stop():
                 is_open[:] = False
@@ -87,4 +83,4 @@ def bound_gain(
         centres, tops, depths = centres[touches], tops[touches], depths[touches]
 
     order = np.argsort(-peak_gains, kind="stable")
-    return Summit(max(settled, float(peak_gains.max())), peaks[order], peak_gains[order])
+    return GainBound(max(settled, float(peak_gains.max())), peaks[order], peak_gains[order])

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.certificate.fresh_score import Trial
 from geofw.core.curves import furthest_response
-from geofw.core.geometry.sampling import Mixture
-from geofw.core.problem import Model
+from geofw.core.evaluation.interface import Diagnostics, Level
+from geofw.core.evaluation.plane.gain import MOST_STEPS
+from geofw.core.problem import Model, Places
 
 MEMORY_CEILING = 3e9  # bytes
 MOST_ATOMS = 3_000_000
@@ -21,90 +21,65 @@ INCIDENT_BYTES = 1100
 SPARE_ENTRIES = 4e6
 KINK_ENTRIES = 2e8
 
+# The tolerance of the first level, and the one at which the sizes below were measured.
+ROUGH, USUAL = 0.1, 0.01
+BINS, STEPS = 24, 80
+# Shares of the room in the gap: for the scatter of the solver's sample and of a fresh one, for the kinks in
+# the tables, and for a neighbour cut on a sample and on true points.
+OWN_SCATTER, FRESH_SCATTER, KINKS, CUT, EXACT_CUT = 0.055, 0.06, 0.15, 0.06, 0.03
+# A level's estimates are too rough to size a sample more than so many times as large.
+MOST_GROWTH = 8
+# Under this tolerance, single precision is too coarse to steer by.
+SINGLE_PRECISION = 3e-4
 
-@dataclass(frozen=True)
-class Grade:
-    """The sizes that leave a gap of about `tolerance`.
+
+@dataclass(frozen=True, kw_only=True)
+class PlaneLevel(Level):
+    """The sizes of the plane's own tables.
 
     Attributes:
-        fresh: The incidents in each of the fresh samples that score the plan.
-        negligible: The survival left to a sure responder at each neighbour cut.
         bins: The fewest bins of distance for an incident in the surrogate.
         bin_width: The widest that such a bin may be.
         steps: Of each incident's exact table of gains.
         double: Whether the surrogate needs double precision.
         is_lumpy: Whether the mass lies in heavy lumps.
-        is_capped: Whether the memory ceiling keeps it coarser than the tolerance asks.
     """
 
-    tolerance: float
-    incidents: int
-    fresh: int
-    atoms: int
-    negligible: float
     bins: int
     bin_width: float
     steps: int
-    double: bool
-    is_capped: bool
+    double: bool = False
     is_lumpy: bool = False
 
 
-def first_grade(model: Model, mass: float) -> Grade:
-    """A rough grade, for when the benefit is not yet known."""
-    top = max(float(model.curves.highest[0]), 1e-200)
-    width = _bin_width(model, 0.1)
-    return Grade(
-        0.1,
-        int(3000 + 2 * mass),
-        int(2000 + mass / 2),
-        int(200 + 2 * mass),
-        1e-5 * top,
-        12,
-        width,
-        32,
-        False,
-        False,
+def first_level(model: Model, mass: float) -> PlaneLevel:
+    return PlaneLevel(
+        tolerance=ROUGH,
+        incidents=int(3000 + 2 * mass),
+        fresh=int(2000 + mass / 2),
+        atoms=int(200 + 2 * mass),
+        negligible=1e-5 * model.curves.most_added,
+        bins=12,
+        bin_width=_bin_width(model, ROUGH),
+        steps=32,
     )
 
 
-@dataclass(frozen=True)
-class Findings:
-    """What the last grade showed.
-
-    Attributes:
-        benefit: The survival that the plan adds.
-        spent: ∫ g dμ, the part of that which is at the margin.
-        excess: How far the greatest ∫ g dν that was found lies above `spent`.
-        overshoot: How far the tables overstated `spent`, times their steps.
-        trial: The score on fresh incidents, whose scatter tells how large samples must be.
-    """
-
-    incidents: int
-    atoms: int
-    benefit: float
-    spent: float
-    excess: float
-    overshoot: float
-    trial: Trial
-
-
-def grade_for(model: Model, mass: float, tolerance: float, last: Findings) -> Grade:
-    room = tolerance * last.benefit
-    fine = 0.01 / tolerance
-    bins, steps = 24 * fine**0.5, 80 * fine**0.5
+def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -> PlaneLevel:
+    room, fine = tolerance * last.benefit, USUAL / tolerance
+    bins, steps = BINS * fine**0.5, STEPS * fine**0.5
     demand, wanted = model.demand, float(last.incidents)
-    if isinstance(demand, Mixture):
+    if isinstance(demand, Places):
         # A sampled incident raises the gain by weight × spacing × slope, which falls as count^(−3/2).
-        slope = _steepness(model) * sum(period.share * period.presence for period in model.periods)
+        slope = _steepness(model) * sum(period.share * period.availability for period in model.periods)
         size = np.sum(demand.shares ** (2 / 3) * demand.areas ** (1 / 3))
         wanted = size * (1.4 * mass * slope / room) ** (2 / 3)
-        wanted = min(max(wanted, 4000, last.trial.count_for(0.055 * room)), 8 * last.incidents)
+        wanted = min(max(wanted, 4000, last.count_for(OWN_SCATTER * room)), MOST_GROWTH * last.incidents)
     else:
         bins = max(bins, min(64 * fine, SPARE_ENTRIES / 8 / last.incidents))
-        steps = max(steps, min(256 * fine, SPARE_ENTRIES / last.incidents, 2**16))
+        steps = max(steps, min(256 * fine, SPARE_ENTRIES / last.incidents, MOST_STEPS))
     # An atom that must stay heavy, at a candidate site say, has a kink in every table at its own distance.
-    for_kinks = min(last.overshoot / (0.15 * room), KINK_ENTRIES / wanted, 2**16)
+    for_kinks = min(last.level.steps * last.overshoot / (KINKS * room), KINK_ENTRIES / wanted, MOST_STEPS)
     is_lumpy = for_kinks > 1.5 * steps
     if for_kinks > steps:
         bins, steps = max(bins, min(for_kinks / 1.5, 400 * fine**0.5)), for_kinks
@@ -113,31 +88,30 @@ def grade_for(model: Model, mass: float, tolerance: float, last: Findings) -> Gr
     is_capped = incidents < wanted
     if demand.exact and is_capped:
         bins, steps = 16, max(min(steps, MEMORY_CEILING / 8 / copies / last.incidents), 24)
-
-    # The gain dips at an atom by its mass × the distance to the next, which falls as count^(−3/2) too.
-    available = mass * max(period.presence for period in model.periods)
-    atoms = 2.0 * available * (min(last.spent / last.benefit, 1.0) / tolerance) ** (2 / 3)
-    # Where all incidents are close together, fewer than that will do, and the last excess shows it.
-    atoms = max(min(atoms, last.atoms * max(2.5 * last.excess / room, 1.0) ** (2 / 3)), available, 200)
-    return Grade(
+    atoms, least_fresh = atoms_for(model, mass, tolerance, last), max(incidents / 5, 2000)
+    fresh = np.clip(last.count_for(FRESH_SCATTER * room), least_fresh, max(min(incidents, 1e5), least_fresh))
+    return PlaneLevel(
         tolerance=tolerance,
         incidents=int(incidents),
-        fresh=int(
-            np.clip(
-                last.trial.count_for(0.06 * room),
-                max(incidents / 5, 2000),
-                max(min(incidents, 100_000), incidents / 5, 2000),
-            )
-        ),
+        fresh=int(fresh),
         atoms=int(min(atoms, MOST_ATOMS)),
-        negligible=(0.03 if demand.exact else 0.06) * room,
+        negligible=(EXACT_CUT if demand.exact else CUT) * room,
+        is_capped=is_capped or atoms > MOST_ATOMS,
         bins=int(bins),
         bin_width=_bin_width(model, tolerance),
         steps=int(steps),
+        double=tolerance < SINGLE_PRECISION,
         is_lumpy=is_lumpy,
-        double=tolerance < 3e-4,
-        is_capped=is_capped or atoms > MOST_ATOMS,
     )
+
+
+def atoms_for(model: Model, mass: float, tolerance: float, last: Diagnostics) -> float:
+    """The gain dips at an atom by its mass × the distance to the next, which falls as count^(−3/2)."""
+    available = mass * model.best_availability
+    atoms = 2.0 * available * (min(last.spent / last.benefit, 1.0) / tolerance) ** (2 / 3)
+    # Where all incidents are close together, fewer than that will do, and the last excess shows it.
+    enough = last.atoms * max(2.5 * last.excess / (tolerance * last.benefit), 1.0) ** (2 / 3)
+    return max(min(atoms, enough), available, 200)
 
 
 def _outline(model: Model) -> tuple[Floats, float]:

@@ -5,21 +5,24 @@ from collections.abc import Callable
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.certificate.branch_and_bound import bound_gain
 from geofw.core.evaluation.plane.gain import GainField
-from geofw.core.evaluation.plane.neighbours import Tiles
+from geofw.core.evaluation.plane.refinement import USUAL, PlaneLevel
+from geofw.core.evaluation.plane.sample import PlaneSample
+from geofw.core.evaluation.plane.search import atoms
+from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.search.correction import correct
 from geofw.core.evaluation.plane.surrogate import Surrogate
-from geofw.core.frank_wolfe import atoms
-from geofw.core.frank_wolfe.correction import correct
-from geofw.core.frank_wolfe.lbfgs import dot
-from geofw.core.frank_wolfe.refinement import Grade
+from geofw.core.geometry.point_sets import as_complex, merged
+from geofw.core.optimisers.lbfgs import dot
 from geofw.core.problem import Measure, Problem
 
 # Of the objective in one correction, at a gap of 0.01. True points are few, so they can afford more.
 EVALUATIONS = 12
 EXACT_EVALUATIONS = 18
-# The probes that a look may spend on each incident.
-LOOK_WORK = 4000
+# The probes that the linear oracle may spend on each incident.
+ORACLE_WORK = 4000
+# As shares of the mean atom's mass: an atom that is as good as empty, and a new one.
+EMPTY, NEW_ATOM = 0.02, 0.3
 
 
 class FreeSearch:
@@ -33,46 +36,52 @@ class FreeSearch:
         self._problem, self._ground, self._rng, self._threads = problem, problem.ground, rng, threads
         # Under L1 the gain of true points peaks where their grid lines cross, so atoms go straight there.
         self._snaps = self.model.demand.exact and self.model.travel.l1
+        # Whether atoms slide in each correction of a round. The cones at true points can stall sliding, so
+        # there the masses get one of their own.
+        self._corrections = [] if self._snaps else [True]
+        if self.model.demand.exact:
+            self._corrections.append(False)
         self.deployment = Measure()
         self._peaks = np.empty((0, 2))
 
-    def refine(self, tiles: Tiles, grade: Grade, span: float) -> None:
-        self._tiles, self._grade, self._span = tiles, grade, span
-        # At each atom, the exact gain less the surrogate's, once a look at this grade has measured it.
+    def refine(self, sample: PlaneSample, level: PlaneLevel) -> None:
+        self._tiles, self._level = sample.tiles, level
+        # At each atom, the exact gain less the surrogate's, once the oracle at this level has measured it.
         self._shortfalls = np.empty(0)
         if not self._ground.is_sites:
-            self._by_incidents = self._ground.nearest(tiles.incidents.points, self._threads)
+            self._by_incidents = self._ground.nearest(sample.incidents.points, self._threads)
         if not len(self.deployment.masses):
-            start = atoms.first_measure(self._problem, tiles.incidents, grade.atoms, self._rng, self._threads)
+            start = atoms.first_measure(
+                self._problem, sample.incidents, level.atoms, self._rng, self._threads
+            )
             self.deployment = start
         elif not self.model.demand.exact:
             self._add_peaks()
-            if grade.atoms > len(self.deployment.masses):
+            if level.atoms > len(self.deployment.masses):
                 self.deployment = atoms.split(
-                    self.deployment, grade.atoms, self._clearances(), self._rng, self._threads
+                    self.deployment, level.atoms, self._clearances(), self._rng, self._threads
                 )
 
     def improve(self, must_stop: Callable[[], bool]) -> None:
         before = self.deployment.sites
         self._add_peaks()
-        tilt = np.zeros(len(self.deployment.masses))
+        offsets = np.zeros(len(self.deployment.masses))
         if len(self._shortfalls):
             # Only their local mean: the rest is the sample's cones, which atoms should not follow.
-            tilt = atoms.averaged_at(self.deployment.sites, before, self._shortfalls)
-        exact, fine = self.model.demand.exact, max(0.01 / self._grade.tolerance, 1.0)
+            offsets = atoms.averaged_at(self.deployment.sites, before, self._shortfalls)
+        exact, fine = self.model.demand.exact, max(USUAL / self._level.tolerance, 1.0)
         evaluations = int(EXACT_EVALUATIONS * fine**0.4 if exact else EVALUATIONS * fine**0.33)
-        # The cones at true points can stall sliding, so there the masses get a correction of their own.
-        for slides in (False,) if self._snaps else (True, False) if exact else (True,):
+        for slides in self._corrections:
             measure = self.deployment
-            surrogate = Surrogate(self.model, self._tiles, measure, self._grade, self._span, self._threads)
+            surrogate = Surrogate(self.model, self._tiles, measure, self._level, self._threads)
             clearances = self._clearances() if slides else np.zeros(len(measure.masses))
             self.deployment, self._surrogate_gains = correct(
-                surrogate, measure, clearances, tilt, evaluations, must_stop
+                surrogate, measure, clearances, offsets, evaluations, must_stop
             )
 
-    def look(self, field: GainField, harmless: float) -> float:
+    def linear_oracle(self, field: GainField, harmless: float) -> float:
         sites = self.deployment.sites
-        self._level, self._harmless = field.spent / self.mass, harmless / self.mass
+        self._mean_gain, self._harmless = field.spent / self.mass, harmless / self.mass
         self._gains = field.at(sites)
         self.overshoot = dot(self._gains, self.deployment.masses) - field.spent
         if self._ground.is_sites:
@@ -83,7 +92,7 @@ class FreeSearch:
                 self._shortfalls -= dot(self._shortfalls, self.deployment.masses) / self.mass
             # The gain peaks at incidents and between atoms. Where each probe meets many incidents, try fewer.
             points = self._by_incidents
-            most = max(int(LOOK_WORK * len(points) * len(sites) / max(field.work, 1.0)), 1000)
+            most = max(int(ORACLE_WORK * len(points) * len(sites) / max(field.work, 1.0)), 1000)
             if len(points) > most:
                 points = points[np.sort(self._rng.choice(len(points), most, replace=False))]
             between = atoms.probes_round(sites, max(len(sites) // 2, 1000), self._rng, self._threads)
@@ -95,25 +104,25 @@ class FreeSearch:
     def bound(
         self, field: GainField, good_enough: float, slack: float, must_stop: Callable[[], bool]
     ) -> float:
-        summit = bound_gain(
+        highest = bound_gain(
             field,
             self._ground,
             good_enough=good_enough / self.mass,
             slack=slack / self.mass,
-            first_cells=self._grade.atoms // 2,
+            first_cells=self._level.atoms // 2,
             must_stop=must_stop,
             threads=self._threads,
         )
-        peaks, gains = summit.peaks, summit.gains
+        peaks, gains = highest.peaks, highest.gains
         if self._snaps:
             peaks = self._ground.nearest(self._snapped(peaks), self._threads)
             gains = field.at(peaks)
         self._peaks = np.vstack([self._worth_adding(peaks, gains), self._peaks])
-        return self.mass * summit.bound
+        return self.mass * highest.bound
 
     def _worth_adding(self, sites: Floats, gains: Floats) -> Floats:
-        hot = np.flatnonzero(gains > self._level + self._harmless)
-        hot = hot[np.unique(atoms.as_complex(sites[hot]), return_index=True)[1]]
+        hot = np.flatnonzero(gains > self._mean_gain + self._harmless)
+        hot = hot[np.unique(as_complex(sites[hot]), return_index=True)[1]]
         return sites[hot[atoms.local_peaks(sites[hot], gains[hot], self._threads)]]
 
     def _snapped(self, sites: Floats) -> Floats:
@@ -129,21 +138,19 @@ class FreeSearch:
         if not len(self._peaks):
             return
         measure, usual = self.deployment, self.mass / len(self.deployment.masses)
-        kept = (measure.masses > 0.02 * usual) | (self._gains > self._level)
+        kept = (measure.masses > EMPTY * usual) | (self._gains > self._mean_gain)
         kept[measure.masses.argmax()] = True
-        room = max(min(self._grade.atoms - kept.sum(), kept.sum() // 2), kept.sum() // 8, 10)
+        room = max(min(self._level.atoms - kept.sum(), kept.sum() // 2), kept.sum() // 8, 10)
         peaks, self._peaks = self._peaks[:room], self._peaks[:0]
-        masses = np.concatenate(
-            [measure.masses[kept], np.full(len(peaks), 0.3 * usual * min(1, 30 * self._grade.tolerance**0.5))]
-        )
-        self.deployment = atoms.merged(
-            atoms.with_mass(np.vstack([measure.sites[kept], peaks]), masses, self.mass)
-        )
+        new_mass = NEW_ATOM * usual * min(1, 30 * self._level.tolerance**0.5)
+        masses = np.concatenate([measure.masses[kept], np.full(len(peaks), new_mass)])
+        sites = np.vstack([measure.sites[kept], peaks])
+        self.deployment = merged(Measure(sites, masses * (self.mass / masses.sum())))
 
     def _clearances(self) -> Floats:
         """How far each atom may slide: up to the boundary, and not at all from a true incident."""
         sites = self.deployment.sites
         clearances = np.maximum(self._ground.locate(sites, self._threads)[0] - self._ground.inset, 0.0)
         if self.model.demand.exact:
-            clearances[np.isin(atoms.as_complex(sites), atoms.as_complex(self._tiles.incidents.points))] = 0.0
+            clearances[np.isin(as_complex(sites), as_complex(self._tiles.incidents.points))] = 0.0
         return clearances

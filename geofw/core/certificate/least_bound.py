@@ -1,0 +1,30 @@
+"""The best of a solve's certificates."""
+
+import math
+from collections.abc import Sequence
+
+from geofw.arrays import Floats
+from geofw.core.evaluation.scoring import evaluator_of
+from geofw.core.problem import Measure, Model, Score, Solution, Step
+
+
+class LeastBound:
+    """Bounds on the benefit are all true at once, so the least one stands, whichever plan it came from."""
+
+    def __init__(self, model: Model) -> None:
+        evaluator = evaluator_of(model)
+        self._is_concave, self._ceiling = evaluator.is_concave, evaluator.ceiling(model)
+        self._most_benefit, self._margin = math.inf, 0.0
+
+    def offer(self, most_benefit: float, margin: float) -> None:
+        """`most_benefit` includes the `margin` for sampling error."""
+        # Without concavity it is no bound, and speaks only of its own plan.
+        if most_benefit < self._most_benefit or not self._is_concave:
+            self._most_benefit, self._margin = most_benefit, margin
+
+    def solution(
+        self, measure: Measure, score: Score, history: Sequence[Step], amounts: Floats | None = None
+    ) -> Solution:
+        """Its reason for stopping is the gap, until the caller knows another."""
+        bound = max(min(score.without + self._most_benefit, self._ceiling), score.survival)
+        return Solution(measure, score, bound, self._margin, "gap", tuple(history), amounts, self._is_concave)

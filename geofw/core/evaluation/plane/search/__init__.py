@@ -1,0 +1,1 @@
+"""Atoms anywhere on the allowed ground: adding, sliding and bounding them."""

@@ -1,0 +1,1 @@
+"""Ascent on a smooth function of a vector, which knows nothing of volunteers."""
