@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Part = TypeVar("Part")
-Result = TypeVar("Result")
+Output = TypeVar("Output")
 
 # Distance evaluations in one call of a kernel. The most keeps Ctrl-C prompt; the least pays for a thread.
 MOST_WORK = 3e7
@@ -54,7 +54,7 @@ def _pool(threads: int, process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="geofw")
 
 
-def run_parts(task: Callable[[Part], Result], parts: Sequence[Part], threads: int | None) -> list[Result]:
+def run_parts(task: Callable[[Part], Output], parts: Sequence[Part], threads: int | None) -> list[Output]:
     """`task` on each part, with the results in order.
 
     The caller works too, and each thread takes the next part when it is free, so none waits for one that

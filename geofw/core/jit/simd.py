@@ -95,13 +95,15 @@ def if_at_most(vector: Any, limit: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where `vector` ≤ `limit`, and `otherwise` in the rest."""
 
 
-def lesser(left: Any, right: Any) -> Any:
+def minimum(left: Any, right: Any) -> Any:
     """The minimum in each lane."""
 
 
-def greater(left: Any, right: Any) -> Any:
+def maximum(left: Any, right: Any) -> Any:
     """The maximum in each lane."""
 
+
+lesser, greater = minimum, maximum
 
 for _operators, _name in [
     ((operator.add, operator.iadd), "fadd"),
@@ -114,8 +116,8 @@ for _operators, _name in [
 _lanewise(abs, _llvm("fabs"), 1)
 _lanewise(sqrt, _llvm("sqrt"), 1)
 _lanewise(whole, lambda b, x: b.sitofp(b.fptosi(x, ir.VectorType(_INT, LANES)), x.type), 1)
-_lanewise(lesser, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y), 2)
-_lanewise(greater, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y), 2)
+_lanewise(minimum, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y), 2)
+_lanewise(maximum, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y), 2)
 _lanewise(if_at_most, lambda b, x, limit, yes, no: b.select(b.fcmp_ordered("<=", x, limit), yes, no), 4)
 
 
