@@ -17,10 +17,6 @@ def data_file(relative):
     return Path(folder, relative).resolve()
 
 
-def reference_file(relative):
-    return data_file(relative.removeprefix("data/"))
-
-
 def program(name, cure):
     """The path of an installed program. Without it a test skips for a user and fails in CI."""
     path = shutil.which(name)

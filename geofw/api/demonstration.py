@@ -14,6 +14,10 @@ MODELLED = (
 
 
 def demo(*, volunteers: float = 500, **options: Any) -> Plan:
-    """Make a plan for the sample city, Boston. `options` are those of `solve`."""
+    """Make a plan for the sample city, Boston. `options` are those of `solve`.
+
+    >>> round(geofw.demo(volunteers=5, gap=0.05).survival, 2)
+    0.01
+    """
     demand = read_demand(sample_path(), rate="arrests")
     return solve(replace(demand, warnings=(MODELLED, *demand.warnings)), volunteers=volunteers, **options)
