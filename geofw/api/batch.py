@@ -79,34 +79,34 @@ class BatchAnswer:
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write every plan in a folder of its own, and the overview beside them."""
-        saved = BatchFolder(folder, overwrite)
+        destination = BatchFolder(folder, overwrite)
         for name, summary in self._overviews.items():
-            saved.reserve_overview(name, summary["kind"], summary["fingerprint"])
+            destination.reserve_overview(name, summary["kind"], summary["fingerprint"])
         unsaved = [
             name
             for name, one in self._finished.items()
-            if one.plan is not None and not saved.finished_plan(name, one.summary["fingerprint"])
+            if one.plan is not None and not destination.finished_plan(name, one.summary["fingerprint"])
         ]
         for name in unsaved:
-            saved.put_plan(name, _opened(self._finished[name]))
-        self._put_overviews(saved)
+            destination.put_plan(name, _opened(self._finished[name]))
+        self._put_overviews(destination)
 
-    def _put_overviews(self, saved: BatchFolder) -> None:
+    def _put_overviews(self, destination: BatchFolder) -> None:
         for name, summary in self._overviews.items():
-            saved.put_overview(name, summary)
+            destination.put_overview(name, summary)
 
 
 def run_batch(
-    jobs: Sequence[Job], saved: BatchFolder | None, scheduler: str | None, progress: Progress
+    jobs: Sequence[Job], destination: BatchFolder | None, scheduler: str | None, progress: Progress
 ) -> tuple[dict[str, JobResult], dict[str, Exception]]:
-    """The jobs that finished and those that failed, by folder. Those that `saved` holds are not run again."""
+    """The jobs that finished and those that failed, by folder. Saved ones are not run again."""
     finished: dict[str, JobResult] = {}
     failed: dict[str, Exception] = {}
-    if saved:
+    if destination:
         progress(0, "Looking for finished plans")
         for job in jobs:
-            if summary := saved.finished_plan(job.folder, job.fingerprint):
-                finished[job.folder] = JobResult(summary, saved.root.absolute() / job.folder, kept=True)
+            if summary := destination.finished_plan(job.folder, job.fingerprint):
+                finished[job.folder] = JobResult(summary, destination.root.absolute() / job.folder, kept=True)
     left = [job for job in jobs if job.folder not in finished]
     if not left:
         return finished, failed
@@ -118,10 +118,10 @@ def run_batch(
         for count, (job, result) in enumerate(results, 1):
             if isinstance(result, Exception):
                 failed[job.folder] = result
-            elif saved and isinstance(result.plan, Outcome):
+            elif destination and isinstance(result.plan, Outcome):
                 report(count / len(left), f"{job.label}: Saving")
-                saved.put_plan(job.folder, result.plan)
-                finished[job.folder] = JobResult(result.summary, saved.root.absolute() / job.folder)
+                destination.put_plan(job.folder, result.plan)
+                finished[job.folder] = JobResult(result.summary, destination.root.absolute() / job.folder)
             else:
                 finished[job.folder] = result
     return finished, failed

@@ -90,13 +90,13 @@ def by_group(
     shares = {value: float(part.counts.sum() / demand.counts.sum()) for value, part in parts.items()}
     batches, errors = _all_batches(name, parts, shares, options, report)
 
-    saved = None if out is None else BatchFolder(out, overwrite)
-    if saved:
-        saved.reserve_overview("", "groups", groups_fingerprint(batches))
+    destination = None if out is None else BatchFolder(out, overwrite)
+    if destination:
+        destination.reserve_overview("", "groups", groups_fingerprint(batches))
         for batch in batches.values() if question is sweep else ():
-            saved.reserve_overview(batch.folder, "sweep", batch.fingerprint)
+            destination.reserve_overview(batch.folder, "sweep", batch.fingerprint)
     jobs = [job for batch in batches.values() for job in batch.jobs]
-    finished, failed = run_batch(jobs, saved, scheduler, report)
+    finished, failed = run_batch(jobs, destination, scheduler, report)
     errors |= {
         value: failed[job.folder] for value in batches for job in batches[value].jobs if job.folder in failed
     }
@@ -109,9 +109,9 @@ def by_group(
     result = Groups(
         summary, {value: batch for value, batch in batches.items() if value not in errors}, finished
     )
-    if saved:
+    if destination:
         report(0.97, "Writing the overview")
-        result._put_overviews(saved)
+        result._put_overviews(destination)
     report(1, "Done")
     return result
 

@@ -79,15 +79,15 @@ def sweep(
     """
     report = progress or quiet
     batch = sweep_batch(read_scenario(demand, kind="solve", **options), volunteers, target)
-    saved = None if out is None else BatchFolder(out, overwrite)
-    if saved:
-        saved.reserve_overview("", "sweep", batch.fingerprint)
-    finished, failed = run_batch(batch.jobs, saved, scheduler, report)
+    destination = None if out is None else BatchFolder(out, overwrite)
+    if destination:
+        destination.reserve_overview("", "sweep", batch.fingerprint)
+    finished, failed = run_batch(batch.jobs, destination, scheduler, report)
     if failed:
         raise next(iter(failed.values()))
     result = Sweep(batch, finished)
-    if saved:
+    if destination:
         report(0.97, "Drawing the chart")
-        result._put_overviews(saved)
+        result._put_overviews(destination)
     report(1, "Done")
     return result

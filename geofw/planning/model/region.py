@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
-from geofw.core.evaluation.scoring import REPLICATES
+from geofw.core.evaluation.scoring import fresh_samples
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.sampling import Mixture, Points
 from geofw.core.problem import Incidents, Measure, Model, Period
@@ -70,9 +70,10 @@ class Region:
             times = [(1.0, night, None)]
         times = [time for time in times if time[0] > 0]
         self.whereabouts: list[sparse.csr_array | None] = [moves for _, _, moves in times]
-        self.best_presence = max(presence for _, presence, _ in times)
+        self.best_availability = max(availability for _, availability, _ in times)
         periods = tuple(
-            Period(share, presence, self._existing(presence, moves)) for share, presence, moves in times
+            Period(share, availability, self._existing(availability, moves))
+            for share, availability, moves in times
         )
         self.model = Model(self.places, self.curves, travel_of(response), periods)
 
@@ -122,7 +123,7 @@ class Region:
 
         The more volunteers there are within reach of a typical arrest, the fewer atoms each needs.
         """
-        available = masses * self.best_presence
+        available = masses * self.best_availability
         density = float(np.sum(places.shares * available / places.areas))
         each = (
             np.clip(80 / np.sqrt(density * np.pi * self.helps_m**2), 10, ATOMS_EACH)
@@ -142,14 +143,13 @@ class Region:
 
     def detail(self, volunteers: float) -> int:
         """Enough incidents to show both the reach of a volunteer and the spaces between so many."""
-        available = max(volunteers, self.scenario.existing_volunteers) * self.best_presence
+        available = max(volunteers, self.scenario.existing_volunteers) * self.best_availability
         patches = 0.0 if self.places.exact else self.mixture.areas.sum() / (self.helps_m / 4) ** 2
         return int(min(3_000 + min(patches, 15_000) + 30 * available, 60_000 + 4 * available, 500_000))
 
     def samples(self, volunteers: float, purpose: str) -> tuple[Incidents, ...]:
         """Independent samples on which to score so many volunteers."""
-        rng, count = self.rng(purpose), self.detail(volunteers) // 3
-        return tuple(self.places.draw(count, rng) for _ in range(1 if self.places.exact else REPLICATES))
+        return fresh_samples(self.model, self.detail(volunteers) // 3, self.rng(purpose))
 
     def recruited(self, amounts: Floats) -> tuple[Measure, ...]:
         """Where the recruits of each home unit are in each period."""
@@ -202,27 +202,32 @@ class Region:
         # An evaluation's whole answer rests on this one draw, whose luck shows where atoms are few.
         return self.even_atoms(self.mixture, counts, 3_000 if self.scenario.allowed is None else 0)
 
-    def _existing(self, presence: float, moves: sparse.csr_array | None) -> Measure:
+    def _existing(self, availability: float, moves: sparse.csr_array | None) -> Measure:
         """The available mass of existing volunteers in one period."""
         existing, at_home = self.scenario.existing, self.existing_at_home
-        if existing is None or presence == 0:
+        if existing is None or availability == 0:
             return Measure()
-        groups, staying = [self.neighbours(presence)], np.ones(len(at_home.masses), bool)
+        groups, staying = [self.neighbours(availability)], np.ones(len(at_home.masses), bool)
         if moves is not None:
             away = self._existing_atoms(moves.T @ self.existing_by_unit)
-            groups.append(Measure(away.sites, away.masses * presence))
-            staying[:] = existing.points is not None and self.unit_of(self.frame.to_map(at_home.sites)) < 0
+            groups.append(Measure(away.sites, away.masses * availability))
+            if existing.points is None:
+                staying[:] = False
+            else:
+                staying = self.unit_of(self.frame.to_map(at_home.sites)) < 0
         groups.append(
-            Measure(at_home.sites[staying], at_home.masses[staying] * mass_of_one(existing, presence))
+            Measure(at_home.sites[staying], at_home.masses[staying] * mass_of_one(existing, availability))
         )
         return Measure(np.vstack([g.sites for g in groups]), np.concatenate([g.masses for g in groups]))
 
-    def neighbours(self, presence: float) -> Measure:
+    def neighbours(self, availability: float) -> Measure:
         """The available mass of existing volunteers outside the region, who are there day and night."""
         outside = self.scenario.neighbours
-        if outside is None or outside.points is None or presence == 0:
+        if outside is None or outside.points is None or availability == 0:
             return Measure()
-        return Measure(self.frame.to_core(outside.points), outside.counts * mass_of_one(outside, presence))
+        return Measure(
+            self.frame.to_core(outside.points), outside.counts * mass_of_one(outside, availability)
+        )
 
     def cover(self, count: int, least: int, purpose: str) -> Incidents:
         """Incidents in every place, also where none are expected: half by share, and half by area."""

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import default_negligible
-from geofw.core.frank_wolfe.unit_density import best_masses
+from geofw.core.evaluation.plane.unit_density import best_masses
+from geofw.core.geometry.point_sets import merged
 from geofw.core.geometry.sampling import Mixture, Points
 from geofw.core.problem import Measure, Model, Score
 from geofw.planning.model.region import ATOMS_EACH, Region
@@ -36,8 +36,8 @@ class Spread:
 def negligible_beside(model: Model, score: Score) -> float:
     """The survival that a neighbour cut may cost a rival of the plan with this score."""
     if model.demand.exact:
-        return 1e-2 * default_negligible(model)
-    return max(5e-5 * (score.survival - score.without), default_negligible(model))
+        return 1e-2 * model.negligible
+    return max(5e-5 * (score.survival - score.without), model.negligible)
 
 
 def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) -> dict[str, Spread]:
@@ -106,9 +106,9 @@ def _at_incidents(region: Region, volunteers: float, least_atoms: int) -> Measur
         # Scoring an atom for each of very many points would cost their number squared.
         arrests = thinned(
             places.draw(0, region.rng("baselines")),
-            max(least_atoms, 10_000, int(ATOMS_EACH * volunteers * region.best_presence)),
+            max(least_atoms, 10_000, int(ATOMS_EACH * volunteers * region.model.best_availability)),
         )
-        return _merged(Measure(arrests.points, volunteers * arrests.weights))
+        return merged(Measure(arrests.points, volunteers * arrests.weights))
     return region.even_atoms(places, volunteers * places.shares, least_atoms)
 
 
@@ -130,11 +130,4 @@ def _onto_ground(region: Region, measure: Measure) -> Measure:
     allowed = region.scenario.allowed
     if allowed is None or not (allowed.leaves_out or region.scenario.demand.smooth_m):
         return measure
-    return _merged(Measure(region.ground.nearest(measure.sites, region.threads), measure.masses))
-
-
-def _merged(measure: Measure) -> Measure:
-    """One atom for each distinct site."""
-    sites, index = np.unique(measure.sites @ np.array([1, 1j]), return_inverse=True)
-    masses = np.bincount(index, measure.masses).astype(float)
-    return Measure(np.column_stack([sites.real, sites.imag])[masses > 0], masses[masses > 0])
+    return merged(Measure(region.ground.nearest(measure.sites, region.threads), measure.masses))

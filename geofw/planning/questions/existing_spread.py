@@ -3,13 +3,13 @@
 import time
 from dataclasses import replace
 
-from geofw.core.evaluation.scoring import Scorer, default_negligible
+from geofw.core.evaluation.scoring import Scorer
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Outcome
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import baseline_spreads, negligible_beside
-from geofw.planning.results.fields import Fields, nobody_there, rescorer
+from geofw.planning.results.fields import Fields, nobody_there
 from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
 
@@ -21,13 +21,15 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     region, volunteers = Region(scenario), scenario.existing_volunteers
     samples = region.samples(volunteers, "evaluation")
     model, scorer = region.model, Scorer(region.model, samples, region.threads)
-    survivals = scorer.survivals(Measure(), default_negligible(model))
-    score = scorer.summarise(survivals, rescorer(scorer, nobody_there(model)).survivals(Measure(), 0.0))
+    survivals = scorer.survivals(Measure(), model.negligible)
+    score = scorer.summarise(survivals, scorer.under(nobody_there(model)).survivals(Measure(), 0.0))
     scoring_seconds = time.perf_counter() - started
 
     report(0.15, "Comparing with simple rules")
-    periods = tuple(replace(period, existing=region.neighbours(period.presence)) for period in model.periods)
-    afresh, negligible = rescorer(scorer, replace(model, periods=periods)), negligible_beside(model, score)
+    periods = tuple(
+        replace(period, existing=region.neighbours(period.availability)) for period in model.periods
+    )
+    afresh, negligible = scorer.under(replace(model, periods=periods)), negligible_beside(model, score)
     rivals = baseline_spreads(region, volunteers) if volunteers else {}
     if scenario.demand.is_points:
         rivals.pop("proportional", None)  # it would know in advance the very arrests that it is scored on

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, default_negligible
+from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.ground import Ground
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
@@ -22,7 +22,7 @@ def survival_range(scenario: Scenario) -> tuple[float, float]:
     else:
         incidents = np.vstack([sample.points for sample in samples])
         measures = tuple(_everywhere(region, incidents, period) for period in range(len(model.periods)))
-    scorer, negligible = Scorer(model, samples, region.threads), default_negligible(model)
+    scorer, negligible = Scorer(model, samples, region.threads), model.negligible
     without, ceiling = (float(scorer.survivals(new, negligible).mean()) for new in (Measure(), measures))
     return without, max(without, ceiling)
 
@@ -31,7 +31,7 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
     """Someone who is sure to be there, at the allowed point that is nearest to each incident."""
     allowed, caps, moves = region.scenario.allowed, region.scenario.caps, region.whereabouts[period]
     assert allowed is not None
-    presence, ground = region.model.periods[period].presence, region.ground
+    availability, ground = region.model.periods[period].availability, region.ground
     if caps is not None and moves is not None:
         visited = moves.T @ (caps > 0).astype(float) > 0
         if not visited.any():
@@ -41,4 +41,4 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
             shapes = np.where(shapely.is_empty(allowed.parts), shapes, allowed.parts)
         ground = Ground(region.frame.edges(shapely.union_all(shapes[visited]))[0])
     sites = ground.edges[:, :2] if ground.is_sites else ground.nearest(incidents, region.threads)
-    return Measure(sites, np.full(len(sites), SURE_MASS / (presence or 1.0)))
+    return Measure(sites, np.full(len(sites), SURE_MASS / (availability or 1.0)))

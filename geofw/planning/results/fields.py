@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,9 +9,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
-from geofw.core.evaluation.plane.gain import GainField, gain_field
-from geofw.core.evaluation.scoring import Deployment, Scorer, default_negligible, survival_at
-from geofw.core.problem import Incidents, Measure, Model
+from geofw.core.evaluation.interface import Gain
+from geofw.core.evaluation.scoring import Scorer, gain_field, survival_at
+from geofw.core.problem import Deployment, Incidents, Measure, Model
 from geofw.planning.model.region import Region
 from geofw.planning.model.service_curves import service_curves
 from geofw.planning.model.thinning import thinned
@@ -68,7 +67,7 @@ class Fields:
         )
 
     @cached_property
-    def _gains(self) -> GainField:
+    def _gains(self) -> Gain:
         region = self.region
         count = region.detail(self.volunteers)
         incidents = region.places.draw(count, region.rng("gain"))
@@ -93,13 +92,6 @@ def nobody_there(model: Model) -> Model:
     return replace(model, periods=tuple(replace(period, existing=Measure()) for period in model.periods))
 
 
-def rescorer(scorer: Scorer, model: Model) -> Scorer:
-    """The same tiled samples under a model that differs only in its existing volunteers."""
-    other = copy.copy(scorer)
-    other.model = model
-    return other
-
-
 def reached_shares(
     region: Region, new: Deployment, before: Model, samples: tuple[Incidents, ...]
 ) -> list[dict[str, float]]:
@@ -108,9 +100,9 @@ def reached_shares(
     for minutes in REACHED_MINUTES:
         curves = service_curves(within(minutes), region.scenario.response, region.arrivals)
         models = [replace(model, curves=curves) for model in (region.model, before)]
-        scorer, negligible = Scorer(models[0], samples, region.threads), 10 * default_negligible(models[0])
+        scorer, negligible = Scorer(models[0], samples, region.threads), 10 * models[0].negligible
         share = scorer.survivals(new, negligible).mean()
-        without = rescorer(scorer, models[1]).survivals(Measure(), negligible).mean()
+        without = scorer.under(models[1]).survivals(Measure(), negligible).mean()
         shares.append(
             {"minutes": minutes, "share": min(float(share), 1.0), "share_without": min(float(without), 1.0)}
         )

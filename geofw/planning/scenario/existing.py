@@ -22,14 +22,14 @@ OWN_WITHIN_M = 100.0
 STRAY_SHARE = 0.05
 
 
-def mass_of_one(existing: Existing, presence: float) -> float:
+def mass_of_one(existing: Existing, availability: float) -> float:
     """The available mass of one existing volunteer.
 
     A known person who is present with chance P is absent exactly as often as an atom of mass −ln(1 − P).
     """
     if existing.kind != "people":
-        return presence
-    return min(-math.log1p(-presence), SURE_MASS) if presence < 1 else SURE_MASS
+        return availability
+    return min(-math.log1p(-availability), SURE_MASS) if availability < 1 else SURE_MASS
 
 
 def read_existing(
