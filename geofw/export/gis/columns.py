@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, count, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geofw.inputs.tables.names import free_name
 from geofw.planning.outcome import Outcome
 
 PLAN_COLUMNS = ("incident_share", "volunteers", "volunteers_per_km2", "survival", "gain")
@@ -32,9 +33,7 @@ _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 def free_column(name: str, taken: Iterable[str]) -> str:
     """Only case is ignored, as in a GeoPackage, so that `a b` and `a_b` both keep their names."""
-    folded = {other.casefold() for other in taken}
-    names = chain([name], (f"{name}_{number}" for number in count(2)))
-    return next(free for free in names if free.casefold() not in folded)
+    return free_name(name, taken, fold=str.casefold)
 
 
 def plain_outcome(outcome: Outcome) -> Outcome:

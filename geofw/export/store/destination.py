@@ -113,10 +113,3 @@ def _is_marked(folder: Path, files: FileSet) -> bool:
     pages = (current_path(folder, name) for name in files.names if name.endswith(".html"))
     kind = PLAN.kind if "checksums" in summary else summary.get("kind")
     return kind == files.kind or any(page.is_file() and tag in page.read_bytes() for page in pages)
-
-
-def check_writable(folder: Path, check_content: Any) -> None:
-    check_content()
-
-
-PLAN_FILES = PLAN.names
