@@ -30,9 +30,8 @@ def save_outcome(
     outcome = plain_outcome(outcome)
     with saving(Path(folder), overwrite) as draft:
         _write_files(outcome, draft)
-        summary = outcome.summary | {
-            "checksums": checksums(outcome, lambda name: text_checksum(draft / name))
-        }
+        summary = dict(outcome.summary)
+        summary["checksums"] = checksums(outcome, lambda name: text_checksum(draft / name))
         total_s = summary["seconds"]["total"] + time.perf_counter() - started
         summary["seconds"] = summary["seconds"] | {"total": total_s}
         write_summary(summary, draft)
