@@ -145,6 +145,10 @@ class Travel:
     l1: bool = False
     alert_radius: float = math.inf
 
+    @property
+    def for_kernels(self) -> tuple[bool, float]:
+        return self.l1, float(self.alert_radius)
+
 
 @dataclass(frozen=True, eq=False)
 class Period:
@@ -159,10 +163,6 @@ class Period:
     share: float = 1.0
     availability: float = 1.0
     existing: Measure = field(default_factory=Measure)
-
-    @property
-    def presence(self) -> float:
-        return self.availability
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,15 +10,9 @@ from geofw.core.evaluation.interface import Evaluator, Gain
 from geofw.core.evaluation.plane.evaluator import Plane
 from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model, Score
 
-__all__ = ["REPLICATES", "Deployment"]
-
 
 def evaluator_of(model: Model) -> Evaluator:
     return model.evaluator or Plane()
-
-
-def default_negligible(model: Model) -> float:
-    return model.negligible
 
 
 def survival_at(
@@ -62,10 +56,6 @@ class Scorer:
     @property
     def model(self) -> Model:
         return self._all.model
-
-    @model.setter
-    def model(self, model: Model) -> None:
-        self._all = self._all.under(model)
 
     def under(self, model: Model) -> "Scorer":
         """The same samples under a model that differs only in its existing volunteers."""

@@ -9,6 +9,9 @@ from geofw.arrays import Floats, Ints
 from geofw.core.jit.compilation import kernel
 from geofw.core.problem import Incidents, Measure
 
+# The levels of a polygon's vertices, with what `_slabs` finds between them.
+Slabs = tuple[Floats, Floats, Floats]
+
 GOLDEN = (5**0.5 - 1) / 2
 # Rows of points run at this slope, since rows along the axes are the worst sample for L1.
 _TURN = np.array([[np.cos(np.pi / 8), -np.sin(np.pi / 8)], [np.sin(np.pi / 8), np.cos(np.pi / 8)]])
@@ -61,11 +64,12 @@ class Mixture(Weighted):
         self.shares = np.asarray(shares, np.float64) / np.sum(shares)
         self._turned = (self.edges.reshape(-1, 2) @ _TURN).reshape(-1, 4)
         polygon = np.repeat(np.arange(len(self.shares)), np.diff(self.first_edge))
-        self._levels = self._turned[np.lexsort((self._turned[:, 1], polygon)), 1]
-        self._widths, self._below = _slabs(self._turned, self.first_edge, self._levels)
+        levels = self._turned[np.lexsort((self._turned[:, 1], polygon)), 1]
+        widths, below = _slabs(self._turned, self.first_edge, levels)
+        self._slabs = levels, widths, below
         self._perimeters = np.bincount(polygon, np.hypot(*(self.edges[:, 2:] - self.edges[:, :2]).T))
         self.box = np.concatenate([self.edges[:, :2].min(axis=0), self.edges[:, :2].max(axis=0)])
-        self.areas: Floats = self._below[self.first_edge[1:] - 1]
+        self.areas: Floats = below[self.first_edge[1:] - 1]
 
     def draw(self, count: int, rng: np.random.Generator) -> Incidents:
         """About `count` incidents, on one randomly shifted lattice that is finer in the busier polygons."""
@@ -74,15 +78,15 @@ class Mixture(Weighted):
         used = claims > 0
         wanted = np.where(used, claims * (count / claims.sum()), 1.0)
         halvings = np.log2(wanted / np.where(used, self.areas, 1.0))
-        # Centre the levels on the commonest fineness, so that few borders lie between two levels.
+        # Round towards the commonest fineness, so that few borders lie between two of them.
         offset = np.angle(np.sum(self.shares * np.exp(2j * np.pi * halvings))) / (2 * np.pi)
-        levels = np.rint(halvings - offset).astype(np.int64)
-        patches = 2.0 ** -(levels + offset)
+        fineness = np.rint(halvings - offset).astype(np.int64)
+        patches = 2.0 ** -(fineness + offset)
         is_thin = self._perimeters > np.sqrt(patches) * (4 * wanted + 12)
         on_lattice = np.flatnonzero(used & ~is_thin)
-        coarsest = 2.0 ** -((levels[used].min() // 2 * 2 + offset) / 2)
+        coarsest = 2.0 ** -((fineness[used].min() // 2 * 2 + offset) / 2)
         shift = coarsest * rng.random(2)
-        turned, unit = _lattice(self._turned, self.first_edge, on_lattice, patches, levels % 2, shift)
+        turned, unit = _lattice(self._turned, self.first_edge, on_lattice, patches, fineness % 2, shift)
         thin = self.draw_counts(np.where(used & is_thin, np.ceil(wanted), 0), rng)
         weights = np.concatenate([self.shares[unit] * patches[unit] / self.areas[unit], thin.weights])
         return Incidents(
@@ -100,7 +104,7 @@ class Mixture(Weighted):
         shifts = rng.random((len(counts), 2))
         if heights is not None:
             shifts[:, 0] = heights
-        turned = _rows(self._turned, self.first_edge, self._levels, self._widths, self._below, counts, shifts)
+        turned = _rows(self._turned, self.first_edge, self._slabs, counts, shifts)
         unit = np.repeat(np.arange(len(counts)), counts)
         each = np.maximum(counts, 1)
         return Incidents(turned @ _TURN.T, (self.shares / each)[unit], unit, np.sqrt(self.areas / each)[unit])
@@ -150,8 +154,9 @@ def _slabs(edges: Floats, first_edge: Ints, levels: Floats) -> tuple[Floats, Flo
 
 
 @kernel
-def _level_with(levels: Floats, widths: Floats, below: Floats, start: int, stop: int, area: float) -> float:
+def _level_with(slabs: Slabs, start: int, stop: int, area: float) -> float:
     """The level that has `area` of the polygon below it."""
+    levels, widths, below = slabs
     slab = min(_first_above(below, start, stop, area), stop - 1) - 1
     height, foot, area = levels[slab + 1] - levels[slab], widths[slab, 0], area - below[slab]
     head = np.sqrt(max(foot * foot + 2 * area * (widths[slab, 1] - foot) / max(height, 1e-300), 0.0))
@@ -175,15 +180,8 @@ def _crossings(edges: Floats, start: int, stop: int, y: float, out: Floats) -> i
 
 
 @kernel
-def _rows(
-    edges: Floats,
-    first_edge: Ints,
-    levels: Floats,
-    widths: Floats,
-    below: Floats,
-    counts: Ints,
-    shifts: Floats,
-) -> Floats:
+def _rows(edges: Floats, first_edge: Ints, slabs: Slabs, counts: Ints, shifts: Floats) -> Floats:
+    levels, widths, below = slabs
     total = 0
     for count in counts:
         total += count
@@ -194,16 +192,14 @@ def _rows(
         placed, phase = 0, shifts[polygon, 1]
         while placed < count:
             # The strips must not depend on the shifts, or the points would not be uniform.
-            top = _level_with(levels, widths, below, start, stop, placed * patch) + 0.93 * np.sqrt(patch)
+            top = _level_with(slabs, start, stop, placed * patch) + 0.93 * np.sqrt(patch)
             slab = min(_first_above(levels, start, stop, top), stop - 1) - 1
             height = levels[slab + 1] - levels[slab]
             filled = min((top - levels[slab]) / max(height, 1e-300), 1.0)
             width = widths[slab, 0] + filled / 2 * (widths[slab, 1] - widths[slab, 0])
             area = below[slab] + filled * height * width
             in_row = min(max(int(area / max(patch, 1e-300) + 0.5) - placed, 1), count - placed)
-            y = _level_with(
-                levels, widths, below, start, stop, (placed + in_row * shifts[polygon, 0]) * patch
-            )
+            y = _level_with(slabs, start, stop, (placed + in_row * shifts[polygon, 0]) * patch)
             ends = _crossings(edges, start, stop, y, crossings)
             if ends == 0:  # rounding put the row on the very top
                 y, crossings[0], crossings[1], ends = edges[start, 1], edges[start, 0], edges[start, 0], 2

@@ -23,7 +23,7 @@ def exact_gain(setting: Setting, measure: Measure, queries: Floats) -> Floats:
 
     def sum_part(part: tuple[int, int]) -> Floats:
         out = np.zeros((len(queries), 3))
-        _sum_gains(part, *incidents, *lists, radii, atoms.sites, atoms.masses, *curve, queries, out)
+        _sum_gains(part, incidents, (*lists, radii), (atoms.sites, atoms.masses), curve, queries, out)
         return out
 
     work = 4 * TILE * (10 * np.diff(lists.first) + len(queries))
@@ -45,20 +45,16 @@ def _distance(dx: float, dy: float, l1: bool) -> float:
 @kernel
 def _sum_gains(
     tiles: tuple[int, int],
-    points: Floats,
-    weights: Floats,
-    first: Ints,
-    members: NDArray[np.uint32],
-    radii: Floats,
-    sites: Floats,
-    masses: Floats,
-    added: Floats,
-    step: float,
-    l1: bool,
+    incidents: tuple[Floats, Floats],
+    lists: tuple[Ints, NDArray[np.uint32], Floats],
+    atoms: tuple[Floats, Floats],
+    curve: tuple[Floats, float, bool],
     queries: Floats,
     out: Floats,
 ) -> None:
     """With k atoms nearer than d, G(d) = E_k f(d) − Σ_{j>k} (E_{j−1} − E_j) f(d_j), G′(d) = E_k f′(d)."""
+    (points, weights), (first, members, radii), (sites, masses) = incidents, lists, atoms
+    added, step, l1 = curve
     for i in range(tiles[0] * TILE, min(tiles[1] * TILE, len(points))):
         listed, radius = members[first[i // TILE] : first[i // TILE + 1]], radii[i // TILE]
         x, y, count = points[i, 0], points[i, 1], len(listed)

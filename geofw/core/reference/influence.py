@@ -1,13 +1,12 @@
 """An iterate with its gain, and Adam's way uphill on it."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.gain import GainField
+from geofw.core.evaluation.plane.gain_kernels import Tables
 from geofw.core.evaluation.plane.neighbours import Tiles
 from geofw.core.jit.compilation import vector_kernel
 from geofw.core.problem import Measure, Model
@@ -33,12 +32,12 @@ class Influence(GainField):
 
     def adam_path(self, start: Floats) -> Floats:
         """The sites that Adam visits on its way down h, `start` included. They may leave the ground."""
-        length = float(np.mean([tables[0].mean() for tables in self._tables]))
+        length = float(np.mean([tables.radii.mean() for tables in self._tables]))
         path, mean, square = [complex(*start)], 0j, [0.0, 0.0]
         for step in range(1, ADAM_STEPS + 1):
             site, slope = path[-1], 0j
-            for radii, _, *tables in self._tables:
-                slope += _slope(site.real, site.imag, self._points, radii, *tables, self._travel)
+            for tables in self._tables:
+                slope += _slope(site.real, site.imag, tables, self._travel)
             mean += (1 - MOMENTUM) * (slope - mean)
             square[0] += (1 - SQUARES) * (slope.real**2 - square[0])
             square[1] += (1 - SQUARES) * (slope.imag**2 - square[1])
@@ -50,17 +49,9 @@ class Influence(GainField):
 
 
 @vector_kernel
-def _slope(
-    x: float,
-    y: float,
-    points: Floats,
-    radii: Floats,
-    convex_gains: NDArray[Any],
-    other_gains: NDArray[Any],
-    travel: tuple[bool, float],
-) -> complex:
+def _slope(x: float, y: float, tables: Tables, travel: tuple[bool, float]) -> complex:
     """The gradient of the tabulated gain, as ∂x + i ∂y. Jumps of the curve have no part in it."""
-    l1, alert_radius = travel
+    (points, radii, _, convex_gains, other_gains), (l1, alert_radius) = tables, travel
     steps, slope_x, slope_y = convex_gains.shape[1] - 2, 0.0, 0.0
     for i in range(len(points)):
         dx, dy = x - points[i, 0], y - points[i, 1]

@@ -5,22 +5,23 @@ the mean of μ(B(y, u)) over its width. The result is concave in the masses, and
 one lane of a vector. It steers the search only: reported survival and the bound come from the exact kernels.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geofw.arrays import Floats, Ints
+from geofw.core.geometry.box_tree import Lists
 from geofw.core.jit.compilation import kernel
 from geofw.core.jit.simd import (
     LANES,
     add_pairs,
-    greater,
     if_at_most,
-    lesser,
     like,
     load,
     load_pairs,
+    maximum,
+    minimum,
     sqrt,
     store,
     total,
@@ -28,19 +29,21 @@ from geofw.core.jit.simd import (
 )
 
 
+class Bins(NamedTuple):
+    """Tile t has equal bins out to `radii[t]`, in the rows of `drops` from `first_row[t]` on."""
+
+    radii: Floats
+    first_row: Ints
+    drops: NDArray[Any]
+    limit: float
+
+
 @kernel
 def tabulate_drops(
-    tiles: tuple[int, int],
-    added: Floats,
-    steps: Floats,
-    kinds: Ints,
-    weights: Floats,
-    radii: Floats,
-    first_row: Ints,
-    limit: float,
-    drops: NDArray[Any],
+    tiles: tuple[int, int], added: Floats, steps: Floats, kinds: Ints, weights: Floats, binned: Bins
 ) -> None:
     """Fill each tile's rows of `drops`, weighted: the curve's drop over each bin, then what is left."""
+    radii, first_row, drops, limit = binned
     for tile in range(tiles[0], tiles[1]):
         start, bins = first_row[tile], first_row[tile + 1] - first_row[tile] - 1
         values, kind = np.empty(bins + 2), -1
@@ -64,7 +67,7 @@ def tabulate_drops(
 @kernel
 def _occupancy(mass: Any) -> Any:
     """1 − exp(−mass), with its digits kept where the mass is small."""
-    u = lesser(mass, 60.0) * (1 / 64)
+    u = minimum(mass, 60.0) * (1 / 64)
     value = u * (
         1 - u * (1 / 2 - u * (1 / 6 - u * (1 / 24 - u * (1 / 120 - u * (1 / 720 - u * (1 / 5040))))))
     )
@@ -76,15 +79,10 @@ def _occupancy(mass: Any) -> Any:
 @kernel
 def binned_survival(
     tiles: tuple[int, int],
-    xs: Floats,
-    ys: Floats,
-    softness: Floats,
-    first: Ints,
-    members: NDArray[np.uint32],
-    radii: Floats,
-    first_row: Ints,
-    drops: NDArray[Any],
-    travel: tuple[bool, float, float],
+    incidents: tuple[Floats, Floats, Floats],
+    lists: Lists,
+    binned: Bins,
+    travel: tuple[bool, float],
     atoms: Floats,
     slopes: Floats,
 ) -> float:
@@ -93,7 +91,8 @@ def binned_survival(
     Adds to `slopes` (atoms, 3) the gradient of the gain in x and y, and the gain itself.
     Pairs are worked in the type of `drops`, with the width of a bin as the unit of length.
     """
-    l1, alert_radius, limit = travel
+    (xs, ys, softness), (first, members), (l1, alert_radius) = incidents, lists, travel
+    radii, first_row, drops, limit = binned
     longest, most_rows = 0, 0
     for tile in range(tiles[0], tiles[1]):
         longest = max(longest, first[tile + 1] - first[tile])
@@ -115,7 +114,7 @@ def binned_survival(
             like(drops, (load(xs, tile) - origin_x) * scale),
             like(drops, (load(ys, tile) - origin_y) * scale),
         )
-        soft = greater(like(drops, load(softness, tile) * scale), 1e-10)
+        soft = maximum(like(drops, load(softness, tile) * scale), 1e-10)
         alert = min(alert_radius * scale, 1e15) ** 2
         for k in range(2 * bins + 4):
             store(pairs, k, zero)
@@ -126,16 +125,16 @@ def binned_survival(
             squared = dx * dx + dy * dy
             # Within `soft` of an incident, a parabola takes the place of the cone of distance.
             if l1:
-                wide, tall = greater(abs(dx), soft), greater(abs(dy), soft)
+                wide, tall = maximum(abs(dx), soft), maximum(abs(dy), soft)
                 towards_x, towards_y = dx / wide, dy / tall
                 distance = 0.5 * (towards_x * dx + wide + towards_y * dy + tall)
                 distance = if_at_most(squared, alert, distance, bins)
             else:
-                straight = greater(sqrt(squared), soft)
+                straight = maximum(sqrt(squared), soft)
                 inverse = 1 / straight
                 towards_x, towards_y = dx * inverse, dy * inverse
                 distance = 0.5 * (squared * inverse + straight)
-            distance = lesser(distance, bins)
+            distance = minimum(distance, bins)
             slot = whole(distance)
             store(places, j, if_at_most(slot, bins - 1, slot, bins + 1) * (2 * LANES) + load(lanes, 0))
             store(kept, 3 * j, distance - slot)

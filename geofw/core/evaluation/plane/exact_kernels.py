@@ -4,6 +4,8 @@ Sort an incident's atoms by distance, and let E_k = exp(−mass of the first k) 
 The atoms add Σ (E_{k−1} − E_k) f(d_k), and one more at distance d adds G(d) = ∫_d^∞ E(u) (−df(u)).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,6 +18,14 @@ Table = NDArray[np.float32]
 
 # Columns of the result, one row an incident.
 ADDED, OPTIMISM, SPENT, RADIUS, TAIL = range(5)
+
+
+class Walk(NamedTuple):
+    """What `walk_outward` finds in one period, in the order of the tiles."""
+
+    sums: Floats
+    convex_gains: Table
+    concave_gains: Table
 
 
 @vector_kernel
@@ -125,31 +135,23 @@ def _split_gain(gains: Floats, weight: float, convex: Table, concave: Table) -> 
 @vector_kernel
 def walk_outward(
     tiles: tuple[int, int],
-    points: Floats,
-    kinds: Ints,
-    weights: Floats,
-    first: Ints,
-    members: Indices,
-    radii: Floats,
-    sites: Floats,
-    vacancies: Floats,
-    new_masses: Floats,
-    curves: tuple[Floats, Floats],
-    step: float,
-    travel: tuple[bool, float, float],
+    incidents: tuple[Floats, Ints, Floats],
+    lists: tuple[Ints, Indices, Floats, float],
+    present: tuple[Floats, Floats, Floats],
+    curves: tuple[Floats, Floats, float],
+    travel: tuple[bool, float],
     negligible: float,
-    out: Floats,
-    convex_gains: Table,
-    concave_gains: Table,
+    found: Walk,
 ) -> None:
-    """Fill `out` for the incidents of a range of tiles, and each table of gains that has rows.
+    """Fill `found` for the incidents of a range of tiles, and each table of gains that has rows.
 
     ADDED ignores the atoms past the cut at RADIUS, and OPTIMISM is what a sure responder there would add.
     G is that of the optimistic model. SPENT is Σ new mass × G, and TAIL the part of G that is constant up
-    to the limit and 0 past it. `vacancies` is exp(−mass), and `curves` holds f and its bends.
+    to the limit and 0 past it. `vacancies` is exp(−mass), and `added` is f.
     """
-    l1, alert_radius, limit = travel
-    added, bends = curves
+    (points, kinds, weights), (first, members, radii, limit) = incidents, lists
+    (sites, vacancies, new_masses), (added, bends, step) = present, curves
+    (l1, alert_radius), (out, convex_gains, concave_gains) = travel, found
     steps = convex_gains.shape[1] - 2
     gains = np.empty(steps + 1)
     longest = 0

@@ -1,13 +1,12 @@
 """The survival that one more volunteer would add, anywhere."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL, walk_outward
-from geofw.core.evaluation.plane.gain_kernels import bound_over_cells, sum_at_points
+from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL, Walk, walk_outward
+from geofw.core.evaluation.plane.gain_kernels import Queries, Tables, bound_over_cells, sum_at_points
 from geofw.core.evaluation.plane.neighbours import (
     TILE,
     Tiles,
@@ -26,14 +25,6 @@ from geofw.core.problem import Deployment, Measure, Model, Period
 SOFTNESS = 0.6
 # Tables are made finer for a hot spot, up to this many entries in all, and this many for an incident.
 MOST_EXTRA_ENTRIES, MOST_STEPS = 8e7, 2**16
-
-
-class Walk(NamedTuple):
-    """What `walk_outward` finds in one period, in the order of the tiles."""
-
-    sums: Floats
-    convex_gains: NDArray[np.float32]
-    concave_gains: NDArray[np.float32]
 
 
 def table_steps(tiles: Tiles, entries: float = 4e6, most: int = MOST_STEPS) -> int:
@@ -65,15 +56,14 @@ def walk(
         np.empty((count if is_split else 0, steps + 2), np.float32),
     )
     arguments = (
-        *(incidents.points, tiles.kinds, incidents.weights * period.share * period.availability),
-        *(*lists, radii, atoms.sites, np.exp(-atoms.masses), atoms.new_masses),
-        *((added, added if curves.bends is None else curves.bends), float(curves.step)),
-        (model.travel.l1, float(model.travel.alert_radius), float(limit)),
+        (incidents.points, tiles.kinds, incidents.weights * period.share * period.availability),
+        (*lists, radii, limit),
+        (atoms.sites, np.exp(-atoms.masses), atoms.new_masses),
+        (added, added if curves.bends is None else curves.bends, float(curves.step)),
+        *(model.travel.for_kernels, negligible, result),
     )
     work = 4 * TILE * (np.diff(lists.first) + steps + 10)
-    run_parts(
-        lambda part: walk_outward(part, *arguments, negligible, *result), split_work(work, threads), threads
-    )
+    run_parts(lambda part: walk_outward(part, *arguments), split_work(work, threads), threads)
     return result
 
 
@@ -113,10 +103,10 @@ class GainField:
         smooth: bool = False,
     ) -> None:
         self._points, self._threads = tiles.incidents.points, threads
-        self._travel = model.travel.l1, float(model.travel.alert_radius)
+        self._travel = model.travel.for_kernels
         self._softness = tiles.incidents.spacing * (SOFTNESS if smooth else 0.0)
         self.size = len(self._points)
-        self._tables: list[tuple[Any, ...]] = []
+        self._tables: list[Tables] = []
         self.added = self.spent = self.work = 0.0
         radii = np.zeros(len(self._points))
         for period, new in model.by_period(measure):
@@ -124,9 +114,8 @@ class GainField:
             weights = period.share * tiles.incidents.weights
             self.added += float(np.sum(weights * (found[:, ADDED] + found[:, OPTIMISM])))
             self.spent += float(np.sum(weights * found[:, SPENT]))
-            self._tables.append(
-                (found[:, RADIUS].copy(), found[:, TAIL] * weights * period.availability, *gains)
-            )
+            tails = found[:, TAIL] * weights * period.availability
+            self._tables.append(Tables(self._points, found[:, RADIUS].copy(), tails, *gains))
             radii = np.maximum(radii, found[:, RADIUS])
         reach = np.maximum.reduceat(radii, np.arange(0, len(radii), TILE)) * (1 + 1e-9)
         self._tree = build_tree(tiles.boxes + reach[:, None] * [-1, -1, 1, 1])
@@ -153,17 +142,11 @@ class GainField:
         work = np.diff(lists.first) * (TILE * LANES)
         self.work += float(work.sum()) * len(tables)
         out = np.zeros((len(boxes), columns, LANES))
-        xs, ys = padded(queries[:, 0]), padded(queries[:, 1])
+        blocks = Queries(padded(queries[:, 0]), padded(queries[:, 1]), boxes, lists)
 
         def sum_part(part: tuple[int, int]) -> None:
             for table in tables:
-                kernel(part, xs, ys, boxes, *lists, self._points, *table, self._travel, shape, out)
+                kernel(part, blocks, table, self._travel, shape, out)
 
         run_parts(sum_part, split_work(work * columns, self._threads), self._threads)
         return out.max(axis=1).ravel()[: len(queries)]
-
-
-def gain_field(*arguments: Any, **options: Any) -> Any:
-    import importlib
-
-    return importlib.import_module("geofw.core.evaluation.scoring").gain_field(*arguments, **options)

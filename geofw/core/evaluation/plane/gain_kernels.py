@@ -4,22 +4,23 @@ Both kernels take a range of blocks of LANES neighbouring queries, and a list of
 Differences of coordinates and sums over tiles are in double precision, and the rest is in single.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from geofw.arrays import Floats, Ints
+from geofw.arrays import Floats
 from geofw.core.evaluation.plane.neighbours import TILE
+from geofw.core.geometry.box_tree import Lists
 from geofw.core.jit.compilation import kernel
 from geofw.core.jit.simd import (
     LANES,
-    greater,
     if_at_most,
-    lesser,
     like,
     load,
     load_pairs,
+    maximum,
+    minimum,
     sqrt,
     store,
     whole,
@@ -32,15 +33,28 @@ SHORTER = 1 - 2.0**-20
 HIGHER = 1 + 2.0**-19
 
 
+class Tables(NamedTuple):
+    """Each incident's weighted G in one period: `convex` + `concave` + `tails` up to its radius, then 0."""
+
+    points: Floats
+    radii: Floats
+    tails: Floats
+    convex: Table
+    concave: Table
+
+
+class Queries(NamedTuple):
+    """Points in blocks of LANES, with the box round each block and the tiles that reach it."""
+
+    xs: Floats
+    ys: Floats
+    boxes: Floats
+    lists: Lists
+
+
 @kernel
 def _within_reach(
-    boxes: Floats,
-    block: int,
-    points: Floats,
-    radii: Floats,
-    tile: int,
-    l1: bool,
-    found: NDArray[np.uint32],
+    boxes: Floats, block: int, points: Floats, radii: Floats, tile: int, l1: bool, found: NDArray[np.uint32]
 ) -> int:
     """List the incidents of a tile whose radius reaches a block."""
     count, cross = 0, 2.0 if l1 else 0.0
@@ -59,8 +73,8 @@ def _note_knots(knots: Any, steps: int, row: int, places: NDArray[np.uint32], be
 
     Below 0 the first segment continues, since clamping there would break convexity.
     """
-    knots = lesser(knots, steps)
-    below = whole(greater(knots, 0))
+    knots = minimum(knots, steps)
+    below = whole(maximum(knots, 0))
     store(places, row, below)
     store(beyond, row, knots - below)
 
@@ -74,22 +88,15 @@ def _look_up(table: Table, incident: int, row: int, places: NDArray[np.uint32], 
 @kernel
 def sum_at_points(
     blocks: tuple[int, int],
-    xs: Floats,
-    ys: Floats,
-    boxes: Floats,
-    first: Ints,
-    members: NDArray[np.uint32],
-    points: Floats,
-    radii: Floats,
-    tails: Floats,
-    convex_gains: Table,
-    concave_gains: Table,
+    queries: Queries,
+    tables: Tables,
     travel: tuple[bool, float],
     softness: Floats,
     out: Floats,
 ) -> None:
     """Add the gains to `out` (blocks, 1, LANES). Within `softness` of an incident its cone is rounded off."""
-    l1, alert_radius = travel
+    (xs, ys, boxes, (first, members)), (l1, alert_radius) = queries, travel
+    points, radii, tails, convex_gains, concave_gains = tables
     steps = convex_gains.shape[1] - 2
     found = np.empty(TILE + 1, np.uint32)
     places, beyond = np.empty((TILE, LANES), np.uint32), np.empty((TILE, LANES), np.float32)
@@ -102,7 +109,7 @@ def sum_at_points(
                 dx, dy = like(beyond, x - points[i, 0]), like(beyond, y - points[i, 1])
                 straight = sqrt(dx * dx + dy * dy)
                 distance = abs(dx) + abs(dy) if l1 else straight
-                inside = greater(softness[i] - distance, 0)
+                inside = maximum(softness[i] - distance, 0)
                 distance += inside * inside * (0.5 / max(softness[i], 1e-20))
                 distance = if_at_most(straight, alert_radius, distance, 2 * radii[i])
                 _note_knots(distance * (steps / radii[i]), steps, k, places, beyond)
@@ -120,16 +127,8 @@ def sum_at_points(
 @kernel
 def bound_over_cells(
     blocks: tuple[int, int],
-    xs: Floats,
-    ys: Floats,
-    boxes: Floats,
-    first: Ints,
-    members: NDArray[np.uint32],
-    points: Floats,
-    radii: Floats,
-    tails: Floats,
-    convex_gains: Table,
-    concave_gains: Table,
+    queries: Queries,
+    tables: Tables,
     travel: tuple[bool, float],
     half: float,
     out: Floats,
@@ -140,7 +139,8 @@ def bound_over_cells(
     corner. The concave table lies below its own tangent. The tail is taken at the cell's nearest point.
     Cells are 2 × `half` wide.
     """
-    l1, alert_radius = travel
+    (xs, ys, boxes, (first, members)), (l1, alert_radius) = queries, travel
+    points, radii, tails, convex_gains, concave_gains = tables
     steps = convex_gains.shape[1] - 2
     has_edge = l1 and alert_radius < np.inf  # under L2 the tables themselves end at the alert radius
     found = np.empty(TILE + 1, np.uint32)
@@ -156,15 +156,15 @@ def bound_over_cells(
                 dx, dy = like(beyond, x - points[i, 0]), like(beyond, y - points[i, 1])
                 # Any slope of dual norm up to 1 gives a plane below the distance.
                 if l1:
-                    slope_x, slope_y = dx / greater(abs(dx), half), dy / greater(abs(dy), half)
+                    slope_x, slope_y = dx / maximum(abs(dx), half), dy / maximum(abs(dy), half)
                 else:
-                    inverse = 1 / greater(sqrt(dx * dx + dy * dy), half)
+                    inverse = 1 / maximum(sqrt(dx * dx + dy * dy), half)
                     slope_x, slope_y = dx * inverse, dy * inverse
                 centre = (slope_x * dx + slope_y * dy) * (scale * SHORTER) - half * scale * (HIGHER - 1)
                 rising, falling = (slope_x + slope_y) * (half * scale), (slope_x - slope_y) * (half * scale)
                 if has_edge or tails[i] > 0:
-                    dx = like(beyond, greater(abs(x - points[i, 0]) - half, 0) * SHORTER)
-                    dy = like(beyond, greater(abs(y - points[i, 1]) - half, 0) * SHORTER)
+                    dx = like(beyond, maximum(abs(x - points[i, 0]) - half, 0) * SHORTER)
+                    dy = like(beyond, maximum(abs(y - points[i, 1]) - half, 0) * SHORTER)
                     straight = sqrt(dx * dx + dy * dy)
                     nearest = dx + dy if l1 else straight
                     nearest = if_at_most(straight, alert_radius, nearest, 2 * radii[i])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geofw.arrays import Floats, Ints
-from geofw.core.evaluation.plane.binned_kernels import binned_survival, tabulate_drops
+from geofw.core.evaluation.plane.binned_kernels import Bins, binned_survival, tabulate_drops
 from geofw.core.evaluation.plane.exact_kernels import RADIUS, TAIL
 from geofw.core.evaluation.plane.gain import walk
 from geofw.core.evaluation.plane.neighbours import (
@@ -76,14 +76,12 @@ class PeriodSurrogate:
         drops = np.empty((first_row[-1], TILE), np.float64 if level.double else np.float32)
         weights = np.pad(incidents.weights * period.share, (0, -len(incidents.weights) % TILE))
         curves = _curves_left(model, tiles, period, level, threads)
-        table = (*curves, weights, radii, first_row, limit, drops)
-        run_parts(lambda part: tabulate_drops(part, *table), self._parts, threads)
+        binned = Bins(radii, first_row, drops, limit)
+        run_parts(lambda part: tabulate_drops(part, *curves, weights, binned), self._parts, threads)
 
         softness = incidents.spacing * (L1_SOFTNESS if l1 else SOFTNESS)
-        self._arguments = (
-            *(padded(column) for column in (*incidents.points.T, softness)),
-            *(*lists, radii, first_row, drops, (l1, float(model.travel.alert_radius), float(limit))),
-        )
+        columns = tuple(padded(column) for column in (*incidents.points.T, softness))
+        self._arguments = columns, lists, binned, model.travel.for_kernels
         self._atoms = np.column_stack([measure.sites, measure.masses])
         self._availability, self._threads = period.availability, threads
         self._scales = np.empty(len(atoms.order))
@@ -155,7 +153,8 @@ def _search_radii(
     for crowd, finer in HOT_SPOTS:
         if (rows := np.flatnonzero(crowds > crowd)).size:
             few = tiles._replace(boxes=tiles.boxes[rows])
-            radii[rows] = tile_radii(model, few, atoms, level.negligible / finer, threads, widen=widen)[0]
+            negligible = level.negligible / finer
+            radii[rows], _ = tile_radii(model, few, atoms, negligible, threads, widen=widen)
     return radii, limit
 
 

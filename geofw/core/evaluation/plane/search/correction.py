@@ -1,6 +1,7 @@
 """The full correction: re-optimise every mass, and slide the atoms as well."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,15 @@ MOST_BOOST = 30.0
 # Over a neighbourhood, the gain falls about as mass^(−3/2). So this power of it restores the level.
 LEVELLING_POWER = 0.6
 LEVELLING_STEPS = 2
+
+
+class Scaling(NamedTuple):
+    """How the free variables stand for masses that sum to `mass`, and for slides within the trust radii."""
+
+    mass: float
+    boosts: Floats
+    trust_radii: Floats
+    rates: Floats
 
 
 def correct(
@@ -42,6 +52,7 @@ def correct(
     weight = np.sqrt(np.maximum(measure.masses, 0.3 * mass / count))
     rates = np.minimum(STRIDE * scales / np.maximum(trust_radii, 1e-300), 4 * STRIDE / ROOM) / weight
     boosts = np.sqrt(np.minimum(1 + mass / count / np.maximum(measure.masses, 1e-300), MOST_BOOST))
+    scaling = Scaling(mass, boosts, trust_radii, rates)
     masses, sites = np.empty(count), np.empty((count, 2))
     gain_scale, best = 0.0, (-np.inf, measure, np.ones(count))
 
@@ -52,14 +63,12 @@ def correct(
 
     def objective(point: Floats) -> tuple[float, Floats]:
         nonlocal gain_scale, best
-        _unpack(point, mass, boosts, measure.sites, trust_radii, rates, masses, sites)
+        _unpack(point, scaling, measure.sites, masses, sites)
         value, slopes = evaluate(masses, sites)
         if value > best[0]:
             best = value, Measure(sites.copy(), masses.copy()), slopes[:, GAIN]
         gain_scale = gain_scale or dot(masses, slopes[:, GAIN].copy()) / mass or 1.0
-        return value / gain_scale, _gradient(
-            point, mass, boosts, trust_radii, rates, masses, slopes, gain_scale
-        )
+        return value / gain_scale, _gradient(point, scaling, masses, slopes, gain_scale)
 
     start = np.concatenate([np.sqrt(measure.masses) / boosts, np.zeros(2 * count)])
     maximise(objective, start, evaluations, 0.1, must_stop)
@@ -89,17 +98,9 @@ def _levelled(
 
 
 @vector_kernel
-def _unpack(
-    point: Floats,
-    mass: float,
-    boosts: Floats,
-    homes: Floats,
-    trust_radii: Floats,
-    rates: Floats,
-    masses: Floats,
-    sites: Floats,
-) -> None:
+def _unpack(point: Floats, scaling: Scaling, homes: Floats, masses: Floats, sites: Floats) -> None:
     """`point` holds the masses' roots, then the slides in x and in y, squeezed into each trust radius."""
+    mass, boosts, trust_radii, rates = scaling
     count, squares = len(masses), 0.0
     for j in range(count):
         squares += (boosts[j] * point[j]) ** 2
@@ -111,16 +112,8 @@ def _unpack(
 
 
 @vector_kernel
-def _gradient(
-    point: Floats,
-    mass: float,
-    boosts: Floats,
-    trust_radii: Floats,
-    rates: Floats,
-    masses: Floats,
-    slopes: Floats,
-    gain_scale: float,
-) -> Floats:
+def _gradient(point: Floats, scaling: Scaling, masses: Floats, slopes: Floats, gain_scale: float) -> Floats:
+    mass, boosts, trust_radii, rates = scaling
     count, squares, mean_gain = len(masses), 0.0, 0.0
     for j in range(count):
         squares += (boosts[j] * point[j]) ** 2

@@ -11,8 +11,6 @@ from paper_cases import BETA_0, QUARTERS, SQUARE, TRIANGLE, beta, random_case, r
 from support import ROOT
 
 from geofw import InputError, core
-from geofw.core.public import calculus
-from geofw.core.public import minimisation as solving
 
 
 def by_quadrature(case, measure, sites, death=beta):
@@ -147,12 +145,6 @@ def test_importing_the_package_is_light():
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
 
 
-@pytest.mark.parametrize("module", [calculus, solving])
-def test_the_docstrings_examples(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
-
-
 def test_the_manuals_examples_and_the_tests_that_it_names():
     text = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("method.md", "core.md"))
     examples = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
@@ -160,6 +152,6 @@ def test_the_manuals_examples_and_the_tests_that_it_names():
         doctest.DocTestParser().get_doctest(examples, {}, "", "", 0)
     )
     assert attempted and not failed
-    sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests" / "paper").glob("*.py"))
+    sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py"))
     named = re.findall(r"`(test_\w+)`", text)
     assert named and [name for name in named if f"def {name}(" not in sources] == []

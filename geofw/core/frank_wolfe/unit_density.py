@@ -1,1 +1,0 @@
-from geofw.core.evaluation.plane.unit_density import best_masses as best_masses
