@@ -103,8 +103,6 @@ def maximum(left: Any, right: Any) -> Any:
     """The maximum in each lane."""
 
 
-lesser, greater = minimum, maximum
-
 for _operators, _name in [
     ((operator.add, operator.iadd), "fadd"),
     ((operator.sub, operator.isub), "fsub"),
