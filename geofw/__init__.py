@@ -7,43 +7,21 @@ from geofw.lazy import lazy_names
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from geofw.api.demonstration import demo
-    from geofw.api.groups import Groups, by_group
-    from geofw.api.plan import Plan, load
-    from geofw.api.questions import evaluate, solve
-    from geofw.api.reproduction import paper
-    from geofw.api.sweeps import Sweep, sweep
-    from geofw.errors import GeofwError, InputError
-    from geofw.export.plugin_zip import build_qgis_plugin
-    from geofw.inputs.demand.demand import Demand
-    from geofw.inputs.demand.reading import read_demand
-    from geofw.inputs.inspection import inspect_file
-    from geofw.inputs.sample import sample_path
-    from geofw.options.service import Ambulance, Response
+    from geofw.api.demonstration import demo as demo
+    from geofw.api.groups import Groups as Groups, by_group as by_group
+    from geofw.api.plan import Plan as Plan, load as load
+    from geofw.api.questions import evaluate as evaluate, solve as solve
+    from geofw.api.reproduction import paper as paper
+    from geofw.api.sweeps import Sweep as Sweep, sweep as sweep
+    from geofw.errors import GeofwError as GeofwError, InputError as InputError
+    from geofw.export.plugin_zip import build_qgis_plugin as build_qgis_plugin
+    from geofw.inputs.demand.demand import Demand as Demand
+    from geofw.inputs.demand.reading import read_demand as read_demand
+    from geofw.inputs.inspection import inspect_file as inspect_file
+    from geofw.inputs.sample import sample_path as sample_path
+    from geofw.options.service import Ambulance as Ambulance, Response as Response
 
-__all__ = [
-    "Ambulance",
-    "Demand",
-    "GeofwError",
-    "Groups",
-    "InputError",
-    "Plan",
-    "Response",
-    "Sweep",
-    "build_qgis_plugin",
-    "by_group",
-    "demo",
-    "evaluate",
-    "inspect_file",
-    "load",
-    "paper",
-    "read_demand",
-    "sample_path",
-    "solve",
-    "sweep",
-]
-
-__getattr__, __dir__ = lazy_names(
+__all__, __getattr__, __dir__ = lazy_names(
     __name__,
     {
         "api.demonstration": "demo",

@@ -8,8 +8,8 @@ from typing import Any
 
 def lazy_names(
     package: str, homes: Mapping[str, str]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`. `homes` gives each module's public names, between spaces."""
+) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
+    """A package's `__all__`, `__getattr__` and `__dir__`. `homes` gives each module's names, spaced."""
     home_of = {name: f"{package}.{module}" for module, names in homes.items() for name in names.split()}
 
     def find(name: str) -> Any:
@@ -17,4 +17,4 @@ def lazy_names(
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         return getattr(import_module(home_of[name]), name)
 
-    return find, lambda: sorted({*vars(sys.modules[package]), *home_of})
+    return sorted(home_of), find, lambda: sorted({*vars(sys.modules[package]), *home_of})

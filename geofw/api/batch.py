@@ -1,7 +1,5 @@
 """Make many plans, here or on a cluster, and keep each as soon as it is finished."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing

@@ -1,7 +1,5 @@
 """One answer for each district or city."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace

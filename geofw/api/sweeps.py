@@ -1,7 +1,5 @@
 """How many volunteers do we need?"""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any

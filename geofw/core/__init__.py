@@ -5,36 +5,25 @@ from typing import TYPE_CHECKING
 from geofw.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from geofw.core.problem import Measure
+    from geofw.core.problem import Measure as Measure
     from geofw.core.public.calculus import (
-        Optimality,
-        check_optimality,
-        death_probability,
-        influence,
-        influence_gradient,
-        objective,
-        von_mises_derivative,
+        Optimality as Optimality,
+        check_optimality as check_optimality,
+        death_probability as death_probability,
+        influence as influence,
+        influence_gradient as influence_gradient,
+        objective as objective,
+        von_mises_derivative as von_mises_derivative,
     )
-    from geofw.core.public.case import Case
-    from geofw.core.public.minimisation import Iterate, Result, p_means, solve
+    from geofw.core.public.case import Case as Case
+    from geofw.core.public.minimisation import (
+        Iterate as Iterate,
+        Result as Result,
+        p_means as p_means,
+        solve as solve,
+    )
 
-__all__ = [
-    "Case",
-    "Iterate",
-    "Measure",
-    "Optimality",
-    "Result",
-    "check_optimality",
-    "death_probability",
-    "influence",
-    "influence_gradient",
-    "objective",
-    "p_means",
-    "solve",
-    "von_mises_derivative",
-]
-
-__getattr__, __dir__ = lazy_names(
+__all__, __getattr__, __dir__ = lazy_names(
     __name__,
     {
         "problem": "Measure",

@@ -5,8 +5,7 @@ import unicodedata
 import pandas as pd
 import pytest
 from command_line import QUICK, QUICKLY, run, save_town, snapshot, town
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from playwright.sync_api import sync_playwright
 from support import program
 

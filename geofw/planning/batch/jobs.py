@@ -1,7 +1,5 @@
 """One plan of many: what to make, where it belongs, and how to tell that it was made before."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Generator, Sequence

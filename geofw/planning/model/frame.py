@@ -1,7 +1,5 @@
 """The core's coordinates: metres from the middle of the region, with the street grid along the axes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

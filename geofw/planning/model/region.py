@@ -1,7 +1,5 @@
 """A scenario in the core's terms."""
 
-from __future__ import annotations
-
 import zlib
 from dataclasses import replace
 from functools import cached_property
@@ -20,7 +18,6 @@ from geofw.inputs.geometry.edges import smoothed_cells
 from geofw.planning.model.arrivals import NO_AMBULANCE, Arrivals, drives_at_speed, find_arrivals
 from geofw.planning.model.frame import frame_for
 from geofw.planning.model.service_curves import service_curves, travel_of
-from geofw.planning.model.thinning import mirrored_pairs
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import mass_of_one
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES
@@ -234,7 +231,12 @@ class Region:
         if isinstance(self.places, Points):
             return Incidents(self.points, self.places.shares, self.row_of_place, np.zeros(len(self.points)))
         claims = (self.places.shares + self.places.areas / self.places.areas.sum()) / 2
-        return mirrored_pairs(self.places, np.maximum(np.rint(count * claims), least) // 2, self.rng(purpose))
+        pairs, rng = np.maximum(np.rint(count * claims), least) // 2, self.rng(purpose)
+        # A draw's rows are all shifted by up to half a spacing. The second draw's shift cancels the first's.
+        heights = rng.random(len(pairs))
+        low, high = (self.places.draw_counts(pairs, rng, heights=each) for each in (heights, 1 - heights))
+        points, weights = np.vstack([low.points, high.points]), np.tile(low.weights / 2, 2)
+        return Incidents(points, weights, np.tile(low.unit, 2), np.tile(low.spacing / 2**0.5, 2))
 
     def _arrivals(self) -> Arrivals:
         fleet = self.scenario.fleet

@@ -1,7 +1,5 @@
 """Simple rules for spreading volunteers, under the same settings as the plan."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +7,10 @@ import shapely
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.unit_density import best_masses
-from geofw.core.geometry.point_sets import merged
+from geofw.core.geometry.point_sets import merged, thinned
 from geofw.core.geometry.sampling import Mixture, Points
 from geofw.core.problem import Measure, Model, Score
 from geofw.planning.model.region import ATOMS_EACH, Region
-from geofw.planning.model.thinning import thinned
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
 
@@ -104,10 +101,9 @@ def _at_incidents(region: Region, volunteers: float, least_atoms: int) -> Measur
     places = region.places
     if isinstance(places, Points):
         # Scoring an atom for each of very many points would cost their number squared.
-        arrests = thinned(
-            places.draw(0, region.rng("baselines")),
-            max(least_atoms, 10_000, int(ATOMS_EACH * volunteers * region.model.best_availability)),
-        )
+        most = max(least_atoms, 10_000, int(ATOMS_EACH * volunteers * region.model.best_availability))
+        arrests = places.draw(0, region.rng("baselines"))
+        arrests = thinned(arrests, most) if len(arrests.points) > most else arrests
         return merged(Measure(arrests.points, volunteers * arrests.weights))
     return region.even_atoms(places, volunteers * places.shares, least_atoms)
 

@@ -1,7 +1,5 @@
 """Find the best spread of new volunteers, and hold it against the baselines."""
 
-from __future__ import annotations
-
 import time
 from dataclasses import dataclass
 

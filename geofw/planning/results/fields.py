@@ -1,7 +1,5 @@
 """What a deployment achieves at each place."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,10 +9,10 @@ from scipy.spatial import cKDTree
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
 from geofw.core.evaluation.scoring import Scorer, gain_field, survival_at
+from geofw.core.geometry.point_sets import thinned
 from geofw.core.problem import Deployment, Incidents, Measure, Model
 from geofw.planning.model.region import Region
 from geofw.planning.model.service_curves import service_curves
-from geofw.planning.model.thinning import thinned
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES, within
 
 # Sorting and tiling are single native calls, so long lists go in batches and Ctrl-C is heard between them.
@@ -71,7 +69,7 @@ class Fields:
         region = self.region
         count = region.detail(self.volunteers)
         incidents = region.places.draw(count, region.rng("gain"))
-        if region.places.exact:
+        if region.places.exact and len(incidents.points) > max(count, 20_000):
             incidents = thinned(incidents, max(count, 20_000))
         return gain_field(region.model, self.new, incidents, region.threads, smooth=True)
 

@@ -1,7 +1,5 @@
 """Survival against the minutes until help comes."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

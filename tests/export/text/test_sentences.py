@@ -3,11 +3,9 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
-from geofw.export.text import formatting
-from geofw.export.text import unit_names as names
+from geofw.export.text import formatting, unit_names as names
 from geofw.export.text.formatting import percent_at_most
 from geofw.export.text.sentences import answer
 

@@ -2,8 +2,7 @@ import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from geofw.export.gis.columns import plain_layer
 from geofw.export.gis.scales import CLASSES, RAMPS, Scale, density_scale, gain_scale, survival_scale

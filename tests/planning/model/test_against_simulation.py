@@ -3,8 +3,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from planning import simulation as play
-from planning import towns
+from planning import simulation as play, towns
 from planning.towns import blocks, coordinates, demand_of, evaluate, points
 
 from geofw import Ambulance, Response

@@ -3,8 +3,7 @@ import random
 
 import pytest
 from command_line import QUICK, QUICKLY, run, save_town, town
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import geofw
 from geofw.planning.questions.target import least_volunteers

@@ -10,9 +10,9 @@ import geofw
 from geofw import Ambulance, Response
 from geofw.api.questions import read_scenario
 from geofw.core.evaluation.scoring import score
+from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Solution
-from geofw.planning.model.thinning import thinned
 from geofw.planning.questions import best_spread as solving
 from geofw.planning.questions.rounding import largest_remainders
 

@@ -17,10 +17,10 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource as Source,
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.core import QgsProcessingModelChildParameterSource as Source
 from qgis.PyQt.QtCore import QObject, QPoint, QPointF, Qt, QTimer, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QWheelEvent
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMenu
