@@ -18,6 +18,7 @@ class Plan(Outcome):
         volunteers: A GeoDataFrame of points whose `volunteers` column sums to the number planned.
         units: A GeoDataFrame of the user's units with the plan's columns.
         rasters: `density`, `survival` and `gain`, on one grid.
+        layers: GeoDataFrames that only some plans have, such as `streets`, `sites` and `stations`.
         summary: The content of summary.json.
     """
 
@@ -84,7 +85,7 @@ class Plan(Outcome):
 
 
 def as_plan(outcome: Outcome) -> Plan:
-    return Plan(outcome.summary, outcome.volunteers, outcome.units, outcome.rasters)
+    return Plan(outcome.summary, outcome.volunteers, outcome.units, outcome.rasters, outcome.layers)
 
 
 def load(folder: str | os.PathLike[str]) -> Plan:

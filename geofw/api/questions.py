@@ -28,7 +28,20 @@ def solve(
     by_unit: bool = False,
     cap: str | None = None,
     daytime: Source | None = None,
+    streets: Source | None = None,
+    streets_where: str | None = None,
+    aeds: Source | None = None,
+    dispatch: str = "split",
+    aed_delay_min: float = 1.0,
+    bystander: float = 0.0,
+    ranges: bool = False,
+    total_by: str | None = None,
+    title: str | None = None,
+    show_points: bool = False,
     incidents_per_year: float | None = None,
+    fairness: float = 0.0,
+    floor: str | None = None,
+    cross_validation: bool = True,
     method: str = "fast",
     gap: float = 0.01,
     time_limit_s: float = 600.0,
@@ -58,7 +71,20 @@ def solve(
         by_unit: Plan a whole number of recruits for each home unit.
         cap: With `by_unit`, the column that holds the most new recruits that each unit can give.
         daytime: With `by_unit`, a table of the `share` of each `home` unit that spends the day in `place`.
+        streets: Lines to travel along, or an extract of OpenStreetMap.
+        streets_where: Keep the streets that meet this SQL condition.
+        aeds: Public defibrillators. With them or `bystander`, volunteers carry none.
+        dispatch: Who fetches one: all but the nearest volunteer (`split`), all (`fetch`) or none (`direct`).
+        aed_delay_min: The time lost at the cabinet.
+        bystander: The chance that someone at the scene fetches one.
+        ranges: Score the plan again under lower and higher assumptions.
+        total_by: The column of districts to sum the plan up by.
+        title: The report's heading.
+        show_points: Let the report show single arrests and people.
         incidents_per_year: Also state the result as survivors a year.
+        fairness: Aversion to unequal survival between units. 0 saves the most lives.
+        floor: With `by_unit`, the column that holds the fewest new recruits for each unit.
+        cross_validation: Test a plan that is fitted to a list of arrests on arrests that it has not seen.
         method: `fast`, or one of the paper's: `fcfw`, `dfw`, `lookup`, `two-point`.
         gap: Stop once no other spread could add more than this share of the benefit.
         time_limit_s: Stop searching after this long, with the best plan so far.
@@ -81,6 +107,16 @@ def evaluate(
     response: Response | None = None,
     ambulance: Ambulance | None = None,
     daytime: Source | None = None,
+    streets: Source | None = None,
+    streets_where: str | None = None,
+    aeds: Source | None = None,
+    dispatch: str = "split",
+    aed_delay_min: float = 1.0,
+    bystander: float = 0.0,
+    ranges: bool = False,
+    total_by: str | None = None,
+    title: str | None = None,
+    show_points: bool = False,
     incidents_per_year: float | None = None,
     seed: int = 0,
     threads: int | None = None,

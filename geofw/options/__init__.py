@@ -19,7 +19,10 @@ def declared(flag: str, command: str = "solve") -> Option:
 
 def keywords(command: str, home: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """From values by the options' names, the Python keywords of one home."""
-    return {each.keyword: values[each.name] for each in options_of(command, home)}
+    return {
+        each.keyword: not values[each.name] if each.turns_off else values[each.name]
+        for each in options_of(command, home)
+    }
 
 
 def checked(command: str, home: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,7 +30,10 @@ def checked(command: str, home: str, given: Mapping[str, Any]) -> dict[str, Any]
     known = {each.keyword: each for each in options_of(command, home)}
     if unknown := given.keys() - known.keys():
         raise TypeError(f"{command}() got an unexpected keyword argument {min(unknown)!r}")
-    return {keyword: each.check(given.get(keyword, each.default)) for keyword, each in known.items()}
+    return {
+        keyword: each.check(given.get(keyword, each.turns_off or each.default))
+        for keyword, each in known.items()
+    }
 
 
 def as_json() -> list[dict[str, Any]]:

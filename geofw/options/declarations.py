@@ -5,11 +5,14 @@ from dataclasses import replace
 from geofw.options.option import Option
 
 MOST_VOLUNTEERS = 1_000_000
+MOST_SITES = 20_000
 
 PLANNING = ("solve", "sweep")
-QUESTIONS = (*PLANNING, "evaluate")
+SPREADS = (*PLANNING, "evaluate")
+FITTING = (*PLANNING, "place")
+QUESTIONS = (*SPREADS, "place")
 READING = (*QUESTIONS, "paper")
-EVERY = (*READING, "demo", "inspect", "qgis-plugin")
+EVERY = (*READING, "demo", "compare", "inspect", "qgis-plugin")
 
 
 def _section(title: str, home: str, commands: tuple[str, ...], *options: Option) -> list[Option]:
@@ -36,6 +39,12 @@ OPTIONS = (
         Option("--existing FILE_OR_COL", "file",
                "The volunteers to score: points, a column of the units, or a saved plan's folder.",
                required=True, home="question", commands=("evaluate",), label="Today's volunteers"),
+        Option("--new-aeds N", "whole", "How many new defibrillators to place.",
+               least=1, most=MOST_SITES, commands=("place",), label="New defibrillators"),
+        Option("--posts N", "whole", "Or how many posts: responders with a defibrillator, at fixed sites.",
+               least=1, most=MOST_SITES, commands=("place",), label="Or posts"),
+        Option("--post-availability P", "share", "The chance that a post is staffed and answers.", 1.0,
+               above=0, most=1, commands=("place",), label="Posts answer"),
         Option("--full", "flag", "Use the paper's counts of iterations and trials, which takes far longer.",
                commands=("paper",)),
     ),
@@ -50,8 +59,9 @@ OPTIONS = (
         Option("--key COL[=COL]", "text", "The column to join on, or SHAPE_COL=TABLE_COL."),
         Option("--incidents FILE", "file", "Count these points into the units, in place of --rate.",
                label="Count from points"),
-        Option("--smooth M", "number", "Spread each incident point over about M metres.",
-               keyword="smooth_m", unit="m", least=0, most=100_000, label="Spread points over"),
+        Option("--smooth M|auto", "number", "Spread each past arrest over about this distance. With auto, "
+               "the width is the one that does best on unseen arrests.",
+               keyword="smooth_m", unit="m", least=0, most=100_000, or_text=True, label="Spread points over"),
         Option("--missing error|zero|N", "text", "What an empty or suppressed rate means.", "error",
                label="Empty values"),
     ),
@@ -91,8 +101,29 @@ OPTIONS = (
                unit="×", least=1, most=10, hint="Give 1.3 for a way 30% longer."),
         Option("--alert-radius M", "number", "Alert only those within this straight line.",
                keyword="alert_radius_m", unit="m", least=10),
+        Option("--shock-delay MIN", "number", "From a defibrillator's arrival to the first shock, under the "
+               "curves of Valenzuela and Larsen.", 0.0, "shock_delay_min", "min", least=0, most=30,
+               label="Shock after"),
         Option("--curve NAME_OR_FILE", "file", "Survival against time: demaio, waalewijn, valenzuela, "
                "larsen, within:MIN, or a table of minutes and survival.", "demaio", label="Survival curve"),
+    ),
+    *_section(
+        "Streets", "question", QUESTIONS,
+        Option("--streets FILE", "file", "Travel along these lines: any line layer, or OpenStreetMap.",
+               holds="lines", label="Streets"),
+        Option("--streets-where EXPR", "text", "Keep only these streets.", label="Only streets where"),
+    ),
+    *_section(
+        "Public defibrillators", "question", QUESTIONS,
+        Option("--aeds FILE", "file", "Public defibrillators, with their opening hours if known. Volunteers "
+               "then carry none.", label="Defibrillators"),
+        Option("--dispatch split|fetch|direct", "choice", "Who goes for a defibrillator: all but the nearest "
+               "volunteer, all, or none.", "split", choices=("split", "fetch", "direct"),
+               label="Who fetches"),
+        Option("--aed-delay MIN", "number", "The time lost at the defibrillator's cabinet.", 1.0,
+               "aed_delay_min", "min", least=0, most=30, label="Time at the cabinet"),
+        Option("--bystander P", "share", "The chance that someone at the scene goes for a defibrillator.",
+               0.0, least=0, most=1, label="A bystander fetches"),
     ),
     *_section(
         "Ambulances (none, unless given)", "ambulance", QUESTIONS,
@@ -111,7 +142,7 @@ OPTIONS = (
                least=0, below=1, hint="Give a share: 0.44 for 44%."),
     ),
     *_section(
-        "Where volunteers are", "question", PLANNING,
+        "Where volunteers are", "question", FITTING,
         Option("--existing FILE_OR_COL", "file",
                "Volunteers who stay: points, a column of the units, or a saved plan.",
                label="Today's volunteers"),
@@ -121,21 +152,39 @@ OPTIONS = (
         Option("--exclude FILE", "file", "Polygons where they may not be, such as water.", holds="polygons",
                label="Never on"),
         Option("--by-unit", "flag", "Plan a whole number of recruits for each home unit.",
-               label="Plan whole recruits for each unit"),
+               label="Plan whole recruits for each unit",
+               commands=PLANNING),
         Option("--cap COL", "column", "With --by-unit, the most new recruits that each unit can give.",
-               label="Most recruits field"),
+               label="Most recruits field",
+               commands=PLANNING),
         Option("--daytime FILE", "file", "Where residents spend the day: a table of home, place and share.",
                commands=QUESTIONS, label="Daytime places"),
     ),
     *_section(
-        "Many plans", "command", QUESTIONS,
+        "Fairness", "question", PLANNING,
+        Option("--fairness A", "number", "Aversion to unequal survival between units. 0 saves the most "
+               "lives, and more favours the worst served.", 0.0, least=0, most=10, label="Fairness"),
+        Option("--floor COL", "column", "With --by-unit, the fewest new recruits for each unit.",
+               label="Fewest recruits field"),
+    ),
+    *_section(
+        "How sure", "question", QUESTIONS,
+        Option("--no-cross-validation", "flag", "Skip the test on unseen arrests, which a plan on a list of "
+               "arrests otherwise gets.", keyword="cross_validation", commands=FITTING,
+               label="Skip the test on unseen arrests"),
+        Option("--ranges", "flag", "Score the plan again under lower and higher assumptions.",
+               commands=(*QUESTIONS, "demo"), label="Try lower and higher assumptions"),
+    ),
+    *_section(
+        "Many plans", "command", SPREADS,
         Option("--group COL", "column", "Answer for each value of this column by itself: each district."),
         Option("--scheduler ADDRESS", "text", "Run a sweep's or groups' plans on Dask: tcp://127.0.0.1:8786."),
     ),
     *_section(
-        "Effort", "question", (*PLANNING, "demo"),
+        "Effort", "question", (*FITTING, "demo"),
         Option("--method NAME", "choice", "fast, or one of the paper's: fcfw, dfw, lookup, two-point.",
-               "fast", choices=("fast", "fcfw", "dfw", "lookup", "two-point")),
+               "fast", choices=("fast", "fcfw", "dfw", "lookup", "two-point"),
+               commands=(*PLANNING, "demo")),
         Option("--gap G", "share", "Stop once no other spread could add more than this share of the benefit.",
                0.01, least=0, below=1, hint="Give a share: 0.01 for 1%.", label="Stop at a gap of"),
         Option("--time-limit S", "number", "Stop each search after this long, with its best plan.", 600.0,
@@ -154,11 +203,24 @@ OPTIONS = (
                commands=("demo",)),
         Option("--out DIR", "text", "The folder for the figures and the table.", required=True,
                commands=("paper",)),
+        Option("--out DIR", "text", "The folder for the comparison.", required=True, commands=("compare",)),
         Option("--out FILE", "text", "The zip to write.", "geofw.zip", commands=("qgis-plugin",)),
         Option("--overwrite", "flag", "Replace what geofw saved there before. Other files are never touched.",
-               commands=(*READING, "demo", "qgis-plugin")),
+               commands=(*READING, "demo", "compare", "qgis-plugin")),
         Option("--incidents-per-year N", "number", "Also state results as survivors a year.",
                above=0, most=1e9, home="question", label="Arrests a year"),
+    ),
+    *_section(
+        "Output", "question", QUESTIONS,
+        Option("--total-by COL", "column", "Also sum the plan up by this column, such as by district.",
+               label="Totals by field"),
+        Option("--title TEXT", "text", "The report's heading.", commands=(*QUESTIONS, "demo", "compare"),
+               label="Title"),
+        Option("--show-points", "flag", "Let the report show single arrests and people.",
+               label="Show single arrests and people"),
+        Option("--config FILE", "file", "Read options from this TOML file. The command line wins.",
+               home="command"),
+        Option("--save-config FILE", "text", "Write the options to this TOML file.", home="command"),
     ),
     *_section(
         "Output", "printing", EVERY,

@@ -56,6 +56,11 @@ class Option:
         """Its key in a summary's settings."""
         return self.flag[2:].replace("-", "_")
 
+    @property
+    def turns_off(self) -> bool:
+        """Whether it is a flag such as `--no-cross-validation`, whose keyword in Python says the opposite."""
+        return self.flag.startswith("--no-")
+
     def check(self, value: Any) -> Any:
         """The value in Python's own types, so that 6 and numpy's 6.0 give one summary and fingerprint."""
         if self.kind == "flag":

@@ -28,6 +28,7 @@ class Response:
         alert_radius_m: Only volunteers within this straight line of the arrest are alerted.
         curve: Survival against time: `demaio`, `waalewijn`, `valenzuela`, `larsen`, `within:MIN`,
             or a table of `minutes` and `survival`.
+        shock_delay_min: From a defibrillator's arrival to the first shock, under `valenzuela` and `larsen`.
         availability: The share of signed-up volunteers who are present and willing.
         night_availability: That share at night, if it differs.
         day_share: The share of arrests that happen by day.
@@ -41,6 +42,7 @@ class Response:
     detour: float = declared("--detour").default
     alert_radius_m: float | None = None
     curve: Source = declared("--curve").default
+    shock_delay_min: float = declared("--shock-delay").default
     availability: float = declared("--availability").default
     night_availability: float | None = None
     day_share: float = declared("--day-share").default

@@ -1,6 +1,6 @@
 """Everything that a plan holds, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
@@ -30,9 +30,11 @@ class Outcome:
         volunteers: Points with a `volunteers` column, in the metric CRS.
         units: The user's units or incident points with the plan's columns, in the metric CRS.
         rasters: `density`, `survival` and `gain`, on one grid.
+        layers: Those that only some plans have, such as `streets`, `sites` and `stations`.
     """
 
     summary: Summary
     volunteers: gpd.GeoDataFrame
     units: gpd.GeoDataFrame
     rasters: dict[str, Raster]
+    layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)

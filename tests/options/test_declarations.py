@@ -12,7 +12,7 @@ from geofw.options import OPTIONS, options_of
 
 MANUAL = Path(__file__).parents[2] / "docs" / "command.md"
 TABLES = re.compile(r"(?<=<!-- options -->\n).*(?=<!-- /options -->)", re.DOTALL)
-MAIN = ("solve", "evaluate", "sweep")
+MAIN = ("solve", "evaluate", "sweep", "place")
 
 
 def row(option):
@@ -47,7 +47,9 @@ def test_the_manual_lists_the_options_as_declared():
 def test_python_takes_each_option_with_its_default(twin, command, home):
     parameters = inspect.signature(getattr(geofw, twin)).parameters
     for option in options_of(command, home):
-        default = inspect.Parameter.empty if option.required else option.check(option.default)
+        default = (
+            inspect.Parameter.empty if option.required else option.check(option.turns_off or option.default)
+        )
         assert parameters[option.keyword].default == default, option.flag
 
 

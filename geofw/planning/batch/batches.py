@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -25,6 +26,8 @@ _PLAN_FIELDS = (
     "converged",
     "baselines",
     "survivors_per_year",
+    "cross_validation",
+    "ranges",
 )
 
 
@@ -123,7 +126,8 @@ def summarise_sweep(batch: Batch, summaries: Mapping[str, Summary]) -> Summary:
     """The content of a sweep's summary.json."""
     found = _answers(batch, summaries, seen_from=batch.folder)
     return {
-        **_heading("sweep", batch.fingerprint),
+        "date": _last_date(summaries[job.folder] for job in batch.jobs),
+        **_heading("sweep", batch.fingerprint, batch.scenario),
         "survival_without": (found["plans"] or [found["target"]])[0]["survival_without"],
         "existing_volunteers": batch.scenario.existing_volunteers,
         **found,
@@ -162,7 +166,8 @@ def summarise_groups(
     ]
     scenario = batches[planned[0]["value"]].scenario
     return {
-        **_heading("groups", groups_fingerprint(batches)),
+        "date": _last_date(summaries.values()),
+        **_heading("groups", groups_fingerprint(batches), scenario),
         "question": question,
         "group": column,
         "groups": groups,
@@ -172,10 +177,17 @@ def summarise_groups(
     }
 
 
-def _heading(kind: str, fingerprint: str) -> Summary:
+def _last_date(summaries: Iterable[Summary]) -> str:
+    """That of the newest plan, so that a run which keeps every plan writes the same overview."""
+    dates = [summary["date"] for summary in summaries if "date" in summary]
+    return max(dates, default=datetime.date.today().isoformat())
+
+
+def _heading(kind: str, fingerprint: str, scenario: Scenario) -> Summary:
     return {
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "geofw_version": __version__,
         "fingerprint": fingerprint,
+        "title": scenario.settings["title"],
     }

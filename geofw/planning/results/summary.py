@@ -1,5 +1,6 @@
 """Gather a plan's numbers, layers and rasters."""
 
+import datetime
 import math
 import time
 from typing import Any
@@ -49,6 +50,8 @@ def make_outcome(
     summary = {
         "format_version": FORMAT_VERSION,
         "geofw_version": __version__,
+        "date": datetime.date.today().isoformat(),
+        "title": scenario.settings["title"],
         "kind": "solve" if searched else "evaluate",
         "volunteers": volunteers,
         "existing_volunteers": scenario.existing_volunteers,

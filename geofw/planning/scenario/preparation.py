@@ -26,7 +26,12 @@ from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
 from geofw.planning.scenario.existing import read_existing
 from geofw.planning.scenario.grid import check_cell_size
 from geofw.planning.scenario.settings import recorded
-from geofw.planning.scenario.survival_curves import CURVE_NAMES, SurvivalCurve, named_curve
+from geofw.planning.scenario.survival_curves import (
+    COUNT_TO_THE_SHOCK,
+    CURVE_NAMES,
+    SurvivalCurve,
+    named_curve,
+)
 
 
 def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
@@ -36,7 +41,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     _check_types(demand, response, ambulance)
     existing_name = options.pop("existing_name", None)
     given = checked(kind, "question", options)
-    places_volunteers = kind == "solve"
+    places_volunteers = kind != "evaluate"
     existing, daytime, by_unit = given["existing"], given["daytime"], given.get("by_unit", False)
     if not places_volunteers and existing is None:
         raise InputError(
@@ -46,6 +51,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
 
     warnings = [*demand.warnings]
     curve = _read_curve(response.curve, demand, ambulance, warnings)
+    curve = _with_shock_delay(curve, response.shock_delay_min)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
     present, neighbours = (None, None) if existing is None else read_existing(existing, demand, warnings)
     commuting = None if daytime is None else read_daytime(daytime, demand)
@@ -58,7 +64,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
             demand, given["allow"], given["exclude"], useful_distance_m(curve, response)
         )
         warnings += found
-        _check_method(given["method"], by_unit, allowed)
+        _check_method(given.get("method", "fast"), by_unit, allowed)
     caps = _read_caps(given["cap"], demand, allowed, warnings) if by_unit and allowed else None
     if given["cell_size_m"] is not None:
         shown = present.points if present and not places_volunteers else None
@@ -151,6 +157,15 @@ def _read_curve(
             "Add --ambulance-time or --stations, or use --curve demaio, which needs none."
         )
     return curve
+
+
+def _with_shock_delay(curve: SurvivalCurve, minutes: float) -> SurvivalCurve:
+    if minutes and curve.name not in COUNT_TO_THE_SHOCK:
+        raise InputError(
+            f"--shock-delay needs a curve that counts to the shock, and {curve.setting or 'your own'} counts "
+            "to an arrival. Use --curve valenzuela or larsen, or leave --shock-delay out."
+        )
+    return dataclasses.replace(curve, shock_delay_min=minutes)
 
 
 def _read_fleet(ambulance: Ambulance, demand: Demand, warnings: list[str]) -> Fleet:

@@ -14,7 +14,7 @@ def label(source: object) -> str | None:
     if source is None:
         return None
     if isinstance(source, str | os.PathLike):
-        name = os.fspath(source)
+        name = os.path.expanduser(source)
         return Path(name).name if os.path.exists(name.partition("::")[0]) else name
     return "a plan" if isinstance(source, Outcome) else "a table"
 
@@ -23,6 +23,8 @@ def recorded(home: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """Every option of a home, from values by keyword. One that does not apply is null, or false."""
     settings = {}
     for option in options_of("solve", home):
-        value = values.get(option.keyword, False if option.kind == "flag" else None)
+        value = values.get(option.keyword)
+        if option.kind == "flag":
+            value = value is False if option.turns_off else bool(value)
         settings[option.name] = label(value) if option.kind == "file" else value
     return settings

@@ -13,12 +13,15 @@ from geofw.errors import InputError
 COLLAPSE_TO_CALL_MIN = 1.0
 REACHED_MINUTES = (4, 6, 8)
 
-# Curves that count from collapse, and take the minutes to CPR and to the ambulance.
+# Curves that count from collapse, and take the minutes to CPR, to the first shock and to the ambulance.
 _WITH_AMBULANCE = {
-    "waalewijn": lambda cpr, ambulance: expit(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
-    "valenzuela": lambda cpr, ambulance: expit(0.260 - 0.106 * cpr - 0.139 * ambulance),
-    "larsen": lambda cpr, ambulance: np.maximum(0.67 - 0.023 * cpr - (0.011 + 0.021) * ambulance, 0.0),
+    "waalewijn": lambda cpr, shock, ambulance: expit(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
+    "valenzuela": lambda cpr, shock, ambulance: expit(0.260 - 0.106 * cpr - 0.139 * shock),
+    "larsen": lambda cpr, shock, ambulance: np.maximum(
+        0.67 - 0.023 * cpr - 0.011 * shock - 0.021 * ambulance, 0.0
+    ),
 }
+COUNT_TO_THE_SHOCK = ("valenzuela", "larsen")
 # Minutes after the call at which each has fallen under a billionth of its start.
 _HORIZONS_MIN = {"demaio": 82.0, "waalewijn": 72.0, "valenzuela": 92.0, "larsen": 12.0}
 CURVE_NAMES = tuple(_HORIZONS_MIN)
@@ -36,6 +39,7 @@ class SurvivalCurve:
     name: str
     minutes: Floats | None = None
     survival: Floats | None = None
+    shock_delay_min: float = 0.0
 
     @property
     def needs_ambulance(self) -> bool:
@@ -51,16 +55,27 @@ class SurvivalCurve:
         """Help that comes later than this after the call is worth nothing."""
         return _HORIZONS_MIN[self.name] if self.minutes is None else float(self.minutes[-1])
 
-    def at(self, volunteer_min: Floats, ambulance_min: Floats) -> Floats:
-        """Survival for arrivals so many minutes after the call. Infinity is someone who never comes."""
-        first_min = np.minimum(volunteer_min, ambulance_min)
+    def at(
+        self, volunteer_min: Floats, ambulance_min: Floats, defibrillator_min: Floats | None = None
+    ) -> Floats:
+        """Survival for arrivals so many minutes after the call. Infinity is someone who never comes.
+
+        Args:
+            defibrillator_min: When a public one arrives. None is the model without them, in which
+                volunteers carry one under the curves with one clock, and none under the others.
+        """
+        first_min, fetched_min = np.minimum(volunteer_min, ambulance_min), ambulance_min
+        if defibrillator_min is not None:
+            fetched_min = np.minimum(defibrillator_min, ambulance_min)
+            first_min = np.minimum(first_min, fetched_min) if self.needs_ambulance else fetched_min
         if self.minutes is not None and self.survival is not None:
             return np.interp(first_min, self.minutes, self.survival, right=0.0)
         if not self.needs_ambulance:
             return de_maio(first_min)
         comes = np.isfinite(ambulance_min)
-        cpr, ambulance = (np.where(comes, t, 0.0) + COLLAPSE_TO_CALL_MIN for t in (first_min, ambulance_min))
-        return _WITH_AMBULANCE[self.name](cpr, ambulance) * comes
+        clocks = first_min, fetched_min + self.shock_delay_min, ambulance_min
+        since_collapse = (np.where(comes, clock, 0.0) + COLLAPSE_TO_CALL_MIN for clock in clocks)
+        return _WITH_AMBULANCE[self.name](*since_collapse) * comes
 
 
 def within(minutes: float) -> SurvivalCurve:
