@@ -2,7 +2,6 @@
 
 Kernels release the GIL and run in a plain thread pool. Unlike numba's own threads, that is safe
 inside Dask workers and forked processes, compiles quickly, and returns to Python often enough for Ctrl-C.
-No kernel calls one from another file, because numba's cache watches only a kernel's own file.
 """
 
 import functools
@@ -16,6 +15,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from geofw.core.jit.cache import KernelCache
+from geofw.core.jit.versions import blaming_untested_numba
+
 Part = TypeVar("Part")
 Output = TypeVar("Output")
 
@@ -25,11 +27,11 @@ LEAST_WORK = 1e5
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    try:
-        # numba caches in the user's own folder where the package's is read-only.
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True, **options)
-    except RuntimeError:  # nowhere at all to write
-        return numba.njit(function, nogil=True, error_model="numpy", **options)
+    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    if hasattr(dispatcher, "_compile_for_args"):  # Not so with NUMBA_DISABLE_JIT.
+        dispatcher._cache = KernelCache(dispatcher)
+        dispatcher._compile_for_args = blaming_untested_numba()(dispatcher._compile_for_args)
+    return dispatcher
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -2,7 +2,7 @@
 
 numba's own vectoriser leaves table look-ups and short loops scalar, and the hot loops are made of those.
 LLVM splits these vectors to fit any processor. They take + − × / with each other and with plain numbers.
-Nothing here checks an index. After editing this file, delete the cached kernels that use it.
+Nothing here checks an index.
 """
 
 import operator
@@ -11,7 +11,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import extending, types
-from numba.core.cgutils import get_or_insert_function
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 LANES = 16
@@ -76,9 +75,8 @@ def _llvm(name: str) -> Callable[..., Any]:
     def build(builder: Any, vector: Any) -> Any:
         bits = 32 if vector.type.element == ir.FloatType() else 64
         kind = ir.FunctionType(vector.type, [vector.type])
-        return builder.call(
-            get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f{bits}"), [vector]
-        )
+        symbol, module = f"llvm.{name}.v{LANES}f{bits}", builder.module
+        return builder.call(module.globals.get(symbol) or ir.Function(module, kind, symbol), [vector])
 
     return build
 
