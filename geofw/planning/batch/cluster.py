@@ -6,7 +6,7 @@ import asyncio
 import pickle
 import time
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
@@ -70,7 +70,7 @@ def _run(
     with warnings.catch_warnings():
         # Dask advises scattering large inputs, but scattered data die with their worker.
         warnings.filterwarnings("ignore", "Sending large graph")
-        waiting = {client.submit(pickle.loads, pickle.dumps(_Task(job)), pure=False): job for job in jobs}
+        waiting = {client.submit(pickle.loads, _task(job), pure=False): job for job in jobs}
     last_staffed = time.monotonic()
     while waiting:
         for future in [future for future in waiting if future.done()]:
@@ -83,7 +83,7 @@ def _run(
             except (OSError, CancelledError):
                 raise
             except Exception as error:  # `attempt` returns a job's own errors, so this is from unpickling.
-                result = _unfit(repr(error), __version__)
+                result = _unfit(str(error) or repr(error))
             future.release()
             yield waiting.pop(future), result
             last_staffed = time.monotonic()
@@ -105,24 +105,33 @@ def _run(
         time.sleep(POLL_S)
 
 
-class _Task:
-    """Unpickling this runs the job. So the scheduler sees only bytes, and needs no geofw of its own."""
+def _task(job: Job) -> bytes:
+    """A worker runs the job by unpickling this, so the scheduler sees only bytes and needs no geofw.
 
-    def __init__(self, job: Job) -> None:
-        self._job = job
+    The versions are compared first, since another geofw could misread the job.
+    """
+    return pickle.dumps(_Call(_work, _Call(_check_version, __version__), job))
+
+
+class _Call:
+    def __init__(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._call = function, arguments
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _work, (pickle.dumps(self._job), __version__)
+        return self._call
 
 
-def _work(job: bytes, version: str) -> JobResult | Exception:
-    if version != __version__:
-        return _unfit(f"it has geofw {__version__}", version)
-    return attempt(pickle.loads(job))
+def _check_version(wanted: str) -> None:
+    if wanted != __version__:
+        raise GeofwError(f"it has geofw {__version__}")
 
 
-def _unfit(cause: str, version: str) -> InputError:
+def _work(checked: None, job: Job) -> JobResult | Exception:
+    return attempt(job)
+
+
+def _unfit(cause: str) -> InputError:
     return InputError(
-        f"A Dask worker cannot make this plan: {cause}. Install geofw {version} on every worker, with the "
-        "same versions of its libraries as here, and start them again."
+        f"A Dask worker cannot make this plan: {cause}. Install geofw {__version__} on every worker, with "
+        "the same versions of its libraries as here, and start them again."
     )
