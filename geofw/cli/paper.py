@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import geofw
+from geofw.cli import interrupts
 from geofw.cli.parsing import command, pick
 from geofw.cli.terminal import Terminal
 
@@ -36,6 +37,7 @@ def paper(source: str | None, **values: Any) -> None:
         raise click.UsageError("--out is empty. Give a folder's name.")
     with Terminal(**pick(values, "printing")) as terminal:
         terminal.progress(0, "Reading the data")
+        interrupts.guard_native_calls()
         demand = None if source is None else geofw.read_demand(source, **reading)
         terminal.warn(demand.warnings if demand else ())
         numbers = geofw.paper(
