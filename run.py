@@ -41,7 +41,9 @@ def install(extra: str = "") -> None:
         make_environment()
     print("Installing what geofw needs. This takes a minute or two, once.", file=sys.stderr)
     project = f".[{extra}]" if extra else "."
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", project):
+    # An older library with a wheel beats a newer one that needs a compiler.
+    options = ("--quiet", "--disable-pip-version-check", "--prefer-binary")
+    if not succeeds(PYTHON, "-m", "pip", "install", *options, "-e", project):
         sys.exit("The installation failed: see pip's message above, check the network, and run this again.")
     stamp.write_text(wanted)
 
