@@ -160,18 +160,24 @@ def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
     )
 
 
-@intrinsic
-def total(typing: Any, vector: Any) -> Any:
-    """The sum of the lanes."""
+def _across_lanes(combine: Callable[..., Any]) -> Any:
+    """A function that folds a vector's lanes into one number."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value = values[0]
-        while (half := value.type.count // 2) >= 1:
-            halves = (_shuffle(builder, value, value, range(start, start + half)) for start in (0, half))
-            value = builder.fadd(*halves)
-        return builder.extract_element(value, _INT(0))
+    def fold(typing: Any, vector: Any) -> Any:
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            value = values[0]
+            while (half := value.type.count // 2) >= 1:
+                halves = (_shuffle(builder, value, value, range(start, start + half)) for start in (0, half))
+                value = combine(builder, *halves)
+            return builder.extract_element(value, _INT(0))
 
-    return vector.dtype(vector), lower
+        return vector.dtype(vector), lower
+
+    return intrinsic(fold)
+
+
+total = _across_lanes(lambda b, x, y: b.fadd(x, y))
+least = _across_lanes(lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 
 
 def _pair_places(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
