@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import importlib.util
+import re
 
 import pytest
 from support import ROOT
@@ -70,3 +71,10 @@ def test_each_folder_fits_in_a_glance(package):
     }
     assert package in sizes
     assert {folder: size for folder, size in sizes.items() if size > MOST_ENTRIES} == {}
+
+
+def test_the_contributors_page_names_only_paths_that_exist():
+    page = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:geofw|qgis_plugin|tests|docs)/[\w/.]*)`", page)
+    assert "geofw/core/" in paths
+    assert [path for path in paths if not (ROOT / path).exists()] == []
