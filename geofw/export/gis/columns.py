@@ -18,7 +18,9 @@ import shapely
 from geofw.inputs.tables.names import free_name
 from geofw.planning.outcome import Outcome
 
-PLAN_COLUMNS = ("incident_share", "volunteers", "volunteers_per_km2", "survival", "gain")
+# One checksum covers these. With another among them, the plans that users have saved would look damaged.
+FORMAT_1_COLUMNS = ("incident_share", "volunteers", "volunteers_per_km2", "survival", "gain")
+PLAN_COLUMNS = (*FORMAT_1_COLUMNS, "existing_volunteers", "survival_without", "extra_survivors_per_year")
 BLOCK_VALUES = 250_000
 
 _NULLABLE = {
@@ -37,8 +39,10 @@ def free_column(name: str, taken: Iterable[str]) -> str:
 
 
 def plain_outcome(outcome: Outcome) -> Outcome:
-    """The plan with both of its layers made plain."""
-    return replace(outcome, volunteers=plain_layer(outcome.volunteers), units=plain_layer(outcome.units))
+    """The plan with all of its layers made plain."""
+    layers = {name: plain_layer(layer) for name, layer in outcome.layers.items()}
+    volunteers, units = plain_layer(outcome.volunteers), plain_layer(outcome.units)
+    return replace(outcome, volunteers=volunteers, units=units, layers=layers)
 
 
 def plain_layer(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -49,9 +53,12 @@ def plain_layer(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     for name, values in pd.DataFrame(layer).items():
         if name == layer.geometry.name:
             continue
+        values = _plain_column(values)
+        if name in PLAN_COLUMNS and values.dtype.kind == "O" and len(values):
+            name = f"{name}_input"  # Whatever reads a plan takes its columns for numbers.
         if name not in PLAN_COLUMNS or name in columns:
             name = free_column(_text(name) or "column", [*columns, *reserved])
-        columns[name] = _plain_column(values)
+        columns[name] = values
     return gpd.GeoDataFrame(columns, geometry=layer.geometry.values, index=layer.index)
 
 

@@ -77,5 +77,5 @@ def _cut_at_180(shape: shapely.Geometry) -> shapely.MultiPolygon:
 
 
 def single_where_possible(shapes: NDArray) -> NDArray:
-    """Turn each multipolygon of one part into a polygon."""
+    """Turn each shape of one part into that part."""
     return np.where(shapely.get_num_geometries(shapes) == 1, shapely.get_geometry(shapes, 0), shapes)

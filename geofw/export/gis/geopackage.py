@@ -14,7 +14,7 @@ import pyogrio.raw
 import shapely
 from numpy.typing import NDArray
 
-from geofw.export.gis.columns import free_column, holds_points, row_blocks
+from geofw.export.gis.columns import free_column, row_blocks
 from geofw.export.gis.geojson import single_where_possible
 
 # Past the first block, GDAL takes several times as long to index a row as to write it.
@@ -52,7 +52,7 @@ def _openable(path: Path) -> Iterator[Path]:
 def _write_layer(layer: gpd.GeoDataFrame, name: str, path: Path) -> str:
     """Returns the name that its geometry got."""
     geometry_column = free_column("geom", layer.columns)
-    points, names = holds_points(layer), [column for column in layer.columns if column != "geometry"]
+    geometry_type, names = _geometry_type(layer), [column for column in layer.columns if column != "geometry"]
     options = {
         "FID": free_column("fid", layer.columns),
         "GEOMETRY_NAME": geometry_column,
@@ -63,21 +63,29 @@ def _write_layer(layer: gpd.GeoDataFrame, name: str, path: Path) -> str:
         # write_dataframe would look for an EPSG code each time, which takes longer than the writing.
         pyogrio.raw.write(
             str(path),
-            shapely.to_wkb(block.geometry.values),
+            shapely.to_wkb(block.geometry.values, output_dimension=2),
             [_field_values(values) for values in columns],
             names,
             [values.isna().to_numpy() for values in columns],
             crs=layer.crs.to_wkt("WKT1_GDAL"),
             layer=name,
             driver="GPKG",
-            geometry_type="Point" if points else "MultiPolygon",
-            promote_to_multi=not points,
+            geometry_type=geometry_type,
+            promote_to_multi=geometry_type.startswith("Multi"),
             append=number > 0,
             # Older versions of QGIS warn about any later version.
             dataset_options={"VERSION": "1.2"},
             layer_options=options,
         )
     return geometry_column
+
+
+def _geometry_type(layer: gpd.GeoDataFrame) -> str:
+    kinds = set(layer.geom_type)
+    if kinds <= {"Point"}:
+        return "Point"
+    single = {kind.removeprefix("Multi") for kind in kinds}
+    return f"Multi{single.pop()}" if single in ({"Point"}, {"LineString"}, {"Polygon"}) else "Unknown"
 
 
 def _field_values(values: pd.Series) -> NDArray:
@@ -121,6 +129,6 @@ def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
     for column, dtype in zip(fields["fields"], fields["dtypes"], strict=True):
         if layer[column].dtype.kind == "f" and not dtype.startswith("float"):
             layer[column] = layer[column].astype("boolean" if dtype == "bool" else "Int64")
-    if holds_points(layer):
+    if fields["geometry_type"] == "Point":
         return layer
     return layer.set_geometry(single_where_possible(layer.geometry.to_numpy()), crs=layer.crs)

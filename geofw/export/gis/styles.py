@@ -18,6 +18,16 @@ _INK = "#14274e"
 _LARGEST_DOT_MM = 4.0
 # The dots of one layer together cover about this much of the screen, so that many do not hide the map.
 _DOT_INK_MM2 = 1500.0
+_GEOMETRY_TYPES = {"marker": "0", "line": "1", "fill": "2"}
+# The colour of each further layer, and the shape and size in mm of its points.
+_LOOKS = {
+    "sites": ("#d7191c", "star", 5.0),
+    "aeds": ("#1a9641", "diamond", 2.6),
+    "stations": ("#e66101", "square", 2.8),
+    "existing": ("#7b3294", "circle", 1.6),
+    "allowed": ("#b8860b", "triangle", 2.0),
+    "excluded": ("#7fa8c9", "cross_fill", 2.0),
+}
 # Beyond these, the outlines would hide the colours.
 _MOST_OUTLINED, _LEAST_OUTLINED_MM = 5000, 1.2
 
@@ -34,6 +44,7 @@ def plan_styles(outcome: Outcome) -> dict[str, str]:
         "density": _raster_style(density_scale(density), "per km²", clear_zero=True),
         "survival": _raster_style(survival_scale(survival), achieved),
         "gain": _raster_style(gains, f"{goal.people} per {gains.factor:,.0f} arrests"),
+        **{name: _further_style(name, layer, achieved) for name, layer in outcome.layers.items()},
     }
 
 
@@ -67,6 +78,30 @@ def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
     return _graduated(units, "volunteers_per_km2", scale, labels, fills)
 
 
+def _further_style(name: str, layer: gpd.GeoDataFrame, achieved: str) -> str:
+    """Streets by their survival, and any other layer in one symbol. Sites bear their rank."""
+    if name == "streets":
+        scale = survival_scale(layer["survival"])
+        lines = [_symbol("line", colour, 255, line_width="0.6") for colour in scale.colours]
+        return _graduated(layer, "survival", scale, [f"{label} {achieved}" for label in scale.labels], lines)
+    colour, shape, size_mm = _LOOKS.get(name, (_INK, "circle", 2.0))
+    if holds_points(layer):
+        symbol = _marker(colour, size_mm, shape=shape)
+    else:
+        symbol = _symbol("fill", colour, 60, style="solid", **_outline(colour, 255, is_drawn=True))
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
+    symbol.set("name", "0")
+    SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols").append(symbol)
+    if name == "sites":
+        root.set("labelsEnabled", "1")
+        settings = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+        text = SubElement(settings, "text-style", fieldName="rank", fontSize="10", textColor=_rgba(_INK, 255))
+        SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=_rgba("#ffffff", 255))
+        SubElement(settings, "placement", placement="0", dist="2")
+    SubElement(root, "layerGeometryType").text = _GEOMETRY_TYPES[symbol.attrib["type"]]
+    return _document(root)
+
+
 def _graduated(
     layer: gpd.GeoDataFrame, column: str, scale: Scale, labels: list[str], symbols: list[Element]
 ) -> str:
@@ -81,7 +116,7 @@ def _graduated(
         SubElement(ranges, "range", attributes, symbol=str(number))
         symbol.set("name", str(number))
         listed.append(symbol)
-    SubElement(root, "layerGeometryType").text = "0" if holds_points(layer) else "2"
+    SubElement(root, "layerGeometryType").text = _GEOMETRY_TYPES[symbols[0].attrib["type"]]
     return _document(root)
 
 
@@ -104,9 +139,9 @@ def _upper_limits(scale: Scale) -> list[float]:
     return [value * (1 - 1e-12) for value in scale.breaks]
 
 
-def _marker(colour: str, size_mm: float, *, outline: str = "#ffffff") -> Element:
+def _marker(colour: str, size_mm: float, *, outline: str = "#ffffff", shape: str = "circle") -> Element:
     edge = _outline(outline, 200, is_drawn=size_mm >= _LEAST_OUTLINED_MM)
-    return _symbol("marker", colour, 220, name="circle", size=f"{size_mm:.2f}", size_unit="MM", **edge)
+    return _symbol("marker", colour, 220, name=shape, size=f"{size_mm:.2f}", size_unit="MM", **edge)
 
 
 def _outline(colour: str, alpha: int, *, is_drawn: bool) -> dict[str, str]:
@@ -118,7 +153,8 @@ def _symbol(kind: str, colour: str, alpha: int, **options: str) -> Element:
     symbol = Element("symbol", type=kind, alpha="1", clip_to_extent="1")
     layer = SubElement(symbol, "layer", {"class": f"Simple{kind.title()}", "enabled": "1"})
     listed = SubElement(layer, "Option", type="Map")
-    for name, value in {"color": _rgba(colour, alpha), **options}.items():
+    options["line_color" if kind == "line" else "color"] = _rgba(colour, alpha)
+    for name, value in options.items():
         SubElement(listed, "Option", name=name, value=value, type="QString")
     return symbol
 

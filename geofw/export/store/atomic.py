@@ -36,16 +36,16 @@ def current_path(folder: Path, name: str) -> Path:
 def replacing(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     """Yield an empty folder to write `names` in, then put them in `folder`. Hold `locked` meanwhile.
 
-    The last of `names` marks a whole set: it leaves first and arrives last.
+    The last of `names` marks a whole set: it leaves first and arrives last. One that is not written
+    leaves all the same.
     """
     _settle(folder, names)
     draft = folder / DRAFT
     try:
         draft.mkdir()
         yield draft
-        for name in names:
-            _flush(draft / name)
-        _flush(draft)
+        for path in (*draft.iterdir(), draft):
+            _flush(path)
         (folder / OLD).mkdir()
         for name in reversed(names):
             for old in (name, *(name + ending for ending in SIDECAR_ENDINGS)):

@@ -17,6 +17,7 @@ from geofw.export.store.destination import (
     FileSet,
     check_destination,
     explaining_failure,
+    output_path,
     present_files,
     saved_summary,
     saving,
@@ -39,7 +40,7 @@ class BatchFolder:
     """Where a sweep or groups are saved. Folders are named relative to `root`; "" is the root itself."""
 
     def __init__(self, root: str | os.PathLike[str], overwrite: bool) -> None:
-        self.root, self._overwrite = Path(root), overwrite
+        self.root, self._overwrite = output_path(root), overwrite
         self._overviews: dict[Path, FileSet] = {}
 
     def reserve_overview(self, name: str, kind: str, fingerprint: str) -> None:
@@ -68,12 +69,14 @@ class BatchFolder:
             raise InputError(f"{folder} already holds a plan {what}. {_CURE}")
         return None
 
-    def put_plan(self, name: str, outcome: Outcome) -> None:
+    def put_plan(self, name: str, outcome: Outcome) -> Summary:
+        """Returns the plan's summary, with any warning about files that were kept."""
         folder = self.root / name
         if self._overwrite and current_path(folder, SUMMARY).exists():
             for above in folder.parents:
                 self._withdraw_overview(above)
-        save_outcome(outcome, folder, overwrite=self._overwrite)
+        saved = save_outcome(outcome, folder, overwrite=self._overwrite)
+        return outcome.summary | {"warnings": saved["warnings"]}
 
     def put_overview(self, name: str, summary: Summary) -> None:
         folder, files = self.root / name, _OVERVIEWS[summary["kind"]]

@@ -23,21 +23,33 @@ class FileSet:
     """Files that are saved together. The last of `names` marks a whole set.
 
     `kind` follows "geofw" in the generator tag of the set's page, and `what` is its name in messages.
+    The user may keep files under the `optional` names, so those are geofw's only if its summary lists them.
     """
 
     kind: str
     what: str
     names: tuple[str, ...]
+    optional: tuple[str, ...] = ()
 
 
 _STYLED = (*(f"{name}.geojson" for name in LAYERS), *(f"{name}.tif" for name in RASTERS))
 _STYLES = tuple(f"{name}.qml" for name in (*LAYERS, *RASTERS))
-PLAN = FileSet("plan", "a plan", (*_STYLED, *_STYLES, "units.csv", "report.html", "plan.gpkg", SUMMARY))
+PLAN = FileSet(
+    "plan",
+    "a plan",
+    (*_STYLED, *_STYLES, "units.csv", "report.html", "plan.gpkg", SUMMARY),
+    ("map.png", "plan.xlsx", "sites.geojson", "sites.csv"),
+)
+
+
+def output_path(path: str | os.PathLike[str]) -> Path:
+    """With `~` as the home folder, since Windows' shells, QGIS and Python pass it on as it is."""
+    return Path(os.path.expanduser(path))
 
 
 def check_destination(folder: str | os.PathLike[str], overwrite: bool, files: FileSet = PLAN) -> None:
     """Raise `InputError` unless `files` can be saved in `folder` with nothing of the user's lost."""
-    folder = Path(folder)
+    folder = output_path(folder)
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
@@ -53,6 +65,7 @@ def check_destination(folder: str | os.PathLike[str], overwrite: bool, files: Fi
 @contextmanager
 def saving(folder: Path, overwrite: bool, files: FileSet = PLAN) -> Iterator[Path]:
     """Yield an empty folder to write `files` in, and then put all of them in `folder`, or none."""
+    folder = output_path(folder)
     check_destination(folder, overwrite, files)
     is_new = not folder.exists()
     try:
@@ -60,7 +73,9 @@ def saving(folder: Path, overwrite: bool, files: FileSet = PLAN) -> Iterator[Pat
             folder.mkdir(parents=True, exist_ok=True)
             with locked(folder, writing=True):
                 _check_replaceable(folder, overwrite, files)  # Another save may have come first.
-                with replacing(folder, files.names) as draft:
+                theirs = users_files(folder, files)
+                ours = [name for name in files.optional if name not in theirs]
+                with replacing(folder, (*ours, *files.names)) as draft:
                     yield draft
     finally:
         if is_new:
@@ -82,6 +97,14 @@ def explaining_failure(folder: Path) -> Iterator[None]:
 
 def present_files(folder: Path, files: FileSet) -> list[str]:
     return [name for name in files.names if os.path.lexists(current_path(folder, name))]
+
+
+def users_files(folder: Path, files: FileSet) -> list[str]:
+    """The optional names under which the folder holds something that geofw did not save."""
+    listed = saved_summary(folder).get("checksums")
+    ours = listed if isinstance(listed, dict) else {}
+    present = (name for name in files.optional if os.path.lexists(folder / name))
+    return [name for name in present if name not in ours or (folder / name).is_dir()]
 
 
 def saved_summary(folder: Path) -> dict[str, Any]:

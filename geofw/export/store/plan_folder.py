@@ -14,53 +14,85 @@ from geofw.export.gis.geopackage import read_layers, write_geopackage
 from geofw.export.gis.geotiff import read_geotiff, write_geotiff
 from geofw.export.gis.styles import plan_styles
 from geofw.export.store.atomic import current_path, locked
-from geofw.export.store.checksums import checksums, text_checksum
-from geofw.export.store.destination import LAYERS, RASTERS, SUMMARY, saving
-from geofw.planning.outcome import FORMAT_VERSION, Outcome
+from geofw.export.store.checksums import (
+    added_checksums,
+    core_checksums,
+    listed_layers,
+    listed_parts,
+    text_checksum,
+)
+from geofw.export.store.destination import LAYERS, PLAN, RASTERS, SUMMARY, output_path, saving, users_files
+from geofw.planning.outcome import Outcome, Summary
+
+NEWEST_FORMAT = 2
 
 _NUMBERS = ("volunteers", "survival", "survival_without", "death_probability")
 _OBJECTS = ("baselines", "settings", "seconds", "checksums")
+_KEPT = {
+    name: f"The folder's {name} is not from geofw, so it was kept, and this plan's own was not saved. "
+    "Rename it and save again to get both."
+    for name in PLAN.optional
+}
 
 
-def save_outcome(
-    outcome: Outcome, folder: str | os.PathLike[str], *, overwrite: bool = False
-) -> dict[str, Any]:
+def save_outcome(outcome: Outcome, folder: str | os.PathLike[str], *, overwrite: bool = False) -> Summary:
     """Write every file of a plan, or none. Returns the content of summary.json."""
-    started = time.perf_counter()
+    started, folder = time.perf_counter(), output_path(folder)
     outcome = plain_outcome(outcome)
-    with saving(Path(folder), overwrite) as draft:
-        _write_files(outcome, draft)
-        summary = dict(outcome.summary)
-        summary["checksums"] = checksums(outcome, lambda name: text_checksum(draft / name))
+    with saving(folder, overwrite) as draft:
+        _write_layers(outcome, draft)
+        _write_for_people(outcome, draft)
+        kept = [name for name in users_files(folder, PLAN) if (draft / name).exists()]
+        for name in kept:
+            (draft / name).unlink()
+        summary = outcome.summary | {"format_version": format_of(outcome.summary)}
+        # What an earlier save said of its own folder does not hold for this one.
+        warnings = [text for text in summary["warnings"] if text not in _KEPT.values()]
+        summary["warnings"] = warnings + [_KEPT[name] for name in kept]
+        summary["checksums"] = {
+            **core_checksums(outcome, lambda name: text_checksum(draft / name)),
+            **added_checksums(outcome),
+            **{name: text_checksum(draft / name) for name in PLAN.optional if (draft / name).exists()},
+        }
         total_s = summary["seconds"]["total"] + time.perf_counter() - started
         summary["seconds"] = summary["seconds"] | {"total": total_s}
         write_summary(summary, draft)
     return summary
 
 
-def _write_files(outcome: Outcome, draft: Path) -> None:
-    from geofw.export.report.page import write_report  # Loading a plan need not wait for folium.
+def format_of(summary: Summary) -> int:
+    """The oldest format whose readers get this plan right. To format 1, every solve has a bound."""
+    is_uncertified = summary["kind"] == "solve" and summary["survival_bound"] is None
+    return 2 if summary["kind"] == "place" or is_uncertified else 1
 
-    layers = {"volunteers": outcome.volunteers, "units": outcome.units}
-    for name, layer in layers.items():
-        write_geojson(layer, draft / f"{name}.geojson")
-    write_csv(outcome.units, draft / "units.csv")
+
+def _write_layers(outcome: Outcome, draft: Path) -> None:
+    layers = {"volunteers": outcome.volunteers, "units": outcome.units, **outcome.layers}
+    for name in layers.keys() & {*LAYERS, "sites"}:
+        write_geojson(layers[name], draft / f"{name}.geojson")
+    for name in layers.keys() & {"units", "sites"}:
+        write_csv(layers[name], draft / f"{name}.csv")
     styles = plan_styles(outcome)
-    for name, qml in styles.items():
-        (draft / f"{name}.qml").write_text(qml, encoding="utf-8", newline="\n")
+    for name in (*LAYERS, *RASTERS):
+        (draft / f"{name}.qml").write_text(styles[name], encoding="utf-8", newline="\n")
     write_geopackage(layers, styles, draft / "plan.gpkg")
-    write_report(outcome, draft / "report.html")
     for name in RASTERS:
         write_geotiff(outcome.rasters[name], name, outcome.units.crs, draft / f"{name}.tif")
 
 
-def write_summary(summary: dict[str, Any], folder: Path) -> None:
+def _write_for_people(outcome: Outcome, draft: Path) -> None:
+    from geofw.export.report.page import write_report  # Loading a plan need not wait for folium.
+
+    write_report(outcome, draft / "report.html")
+
+
+def write_summary(summary: Summary, folder: Path) -> None:
     (folder / SUMMARY).write_bytes(json.dumps(summary, indent=2, allow_nan=False).encode() + b"\n")
 
 
 def load_outcome(folder: str | os.PathLike[str]) -> Outcome:
     """Read a saved plan from its folder or its summary.json, and check that it is whole. Writes nothing."""
-    folder = Path(folder)
+    folder = output_path(folder)
     if folder.name == SUMMARY and folder.is_file():
         folder = folder.parent
     try:
@@ -78,11 +110,17 @@ def _read_plan(folder: Path) -> Outcome:
     summary = _read(folder, SUMMARY, lambda path: json.loads(path.read_bytes()))
     _check_summary(summary, folder)
     saved = summary.pop("checksums")
-    volunteers, units = _read(folder, "plan.gpkg", lambda path: read_layers(path, LAYERS))
+    further = listed_layers(saved)
+    volunteers, units, *layers = _read(
+        folder, "plan.gpkg", lambda path: read_layers(path, (*LAYERS, *further))
+    )
     rasters = {name: _read(folder, f"{name}.tif", read_geotiff) for name in RASTERS}
-    outcome = Outcome(summary, volunteers, units, rasters)
-    found = checksums(outcome, lambda name: _read(folder, name, text_checksum))
-    for name, checksum in found.items():
+    outcome = Outcome(summary, volunteers, units, rasters, dict(zip(further, layers, strict=True)))
+    core, added = (
+        core_checksums(outcome, lambda name: _read(folder, name, text_checksum)),
+        added_checksums(outcome),
+    )
+    for name, checksum in (core | {part: added.get(part) for part in listed_parts(saved)}).items():
         if saved.get(name) != checksum:
             raise _damaged(folder, f"{name} was changed after saving, or belongs to another plan")
     return outcome
@@ -92,12 +130,12 @@ def _check_summary(summary: Any, folder: Path) -> None:
     version = summary.get("format_version") if isinstance(summary, dict) else None
     if type(version) is not int or version < 1:
         raise _damaged(folder, f"{SUMMARY} has no valid format_version")
-    if version > FORMAT_VERSION:
+    if version > NEWEST_FORMAT:
         raise InputError(
             f"The plan in {folder} has format version {version}, from a newer geofw; this one reads up to "
-            f"version {FORMAT_VERSION}. Upgrade geofw to open it."
+            f"version {NEWEST_FORMAT}. Upgrade geofw to open it."
         )
-    if summary.get("kind") not in ("solve", "evaluate"):
+    if summary.get("kind") not in ("solve", "evaluate", "place"):
         raise InputError(
             f"{folder} does not hold a single plan. For a sweep or a group, give a folder inside it."
         )

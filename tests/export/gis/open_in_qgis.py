@@ -44,7 +44,9 @@ def describe(source, spots):
     )
     pixels = [settings.mapToPixel().transform(to_layer.transform(QgsPointXY(*spot))) for spot in spots]
     painted = [job.renderedImage().pixelColor(int(pixel.x()), int(pixel.y())).name() for pixel in pixels]
-    return {"renderer": layer.renderer().type(), "legend": legend, "painted": painted}
+    is_labelled = isinstance(layer, QgsVectorLayer) and layer.labelsEnabled()
+    label = layer.labeling().settings().fieldName if is_labelled else None
+    return {"renderer": layer.renderer().type(), "legend": legend, "painted": painted, "label": label}
 
 
 if __name__ == "__main__":

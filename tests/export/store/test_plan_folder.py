@@ -142,7 +142,7 @@ def test_a_damaged_plan_can_be_overwritten(plan, make_outcome):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format_version": 2}, "newer geofw.*Upgrade"),
+        ({"format_version": 3}, "newer geofw.*Upgrade"),
         ({"format_version": "1"}, "format_version"),
         ({"survival": None}, "lacks survival"),
         ({"kind": "sweep"}, "single plan"),
