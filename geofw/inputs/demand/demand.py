@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import geopandas as gpd
 from pyproj import CRS
 
-from geofw.arrays import Floats
+from geofw.arrays import Floats, Ints
+from geofw.inputs.demand.arrests import Arrests
 from geofw.inputs.tables.table import Locale, Table, table_of
 
 
@@ -21,6 +22,8 @@ class Provenance:
         portions: For a column whose values several units share, as shapes with one key do, the part of each.
         is_part: Whether these units are some of the file's, so that other files may well cover more.
         too_wide: The warning, if any, that one projection is not true to all of them.
+        encoding_guesses: The warnings on files whose encoding was guessed.
+        rows: For a group, its rows in the whole demand.
     """
 
     crs: CRS | None = None
@@ -28,6 +31,8 @@ class Provenance:
     portions: dict[str, Floats] = field(default_factory=dict)
     is_part: bool = False
     too_wide: Sequence[str] = ()
+    encoding_guesses: Sequence[str] = ()
+    rows: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +43,18 @@ class Demand:
         units: The user's rows and columns in a metric CRS, indexed from 0. Either all valid,
             non-empty polygons or all points.
         counts: Expected incidents in each row. Only their proportions steer a plan.
-        smooth_m: For points, about how far each is spread; None leaves them as they are.
+        smooth_m: About how far each incident point is spread, or `auto`. None leaves them as they are.
         warnings: Whatever was repaired, dropped or assumed in reading.
         settings: How the data were read, as JSON values.
     """
 
     units: gpd.GeoDataFrame
     counts: Floats
-    smooth_m: float | None = None
+    smooth_m: float | Literal["auto"] | None = None
     warnings: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     _provenance: Provenance = field(default=Provenance(), repr=False)
+    _arrests: Arrests | None = field(default=None, repr=False)
 
     @property
     def shares(self) -> Floats:

@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
+from geofw.inputs.demand.units import Placed
 from geofw.inputs.geometry.crs import (
     appearance,
     crs_label,
@@ -18,6 +19,7 @@ from geofw.inputs.geometry.crs import (
 )
 from geofw.inputs.geometry.points import Located
 from geofw.inputs.geometry.projection import WGS84, move_points, unwrapped
+from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import counted, listed
 
 _BATCH = 100_000
@@ -77,8 +79,10 @@ class UnitFinder:
         )
 
 
-def count_incidents(located: Located, stated: CRS | None, finder: UnitFinder) -> Floats:
-    """How many of the points each unit holds. What became of the others is noted."""
+def incidents_in_units(located: Located, stated: CRS | None, units: Placed) -> tuple[Table, Floats, Ints]:
+    """The rows that fall in a unit, their points in its CRS, and that unit. The others are noted."""
+    assert units.table.shapes is not None
+    finder = UnitFinder(units.table.shapes, units.source_crs)
     table, points = located.table, located.points
     located.require_coordinates("--incidents-xy")
     if table.crs is None and stated is None and looks_like_degrees(points):
@@ -87,11 +91,11 @@ def count_incidents(located: Located, stated: CRS | None, finder: UnitFinder) ->
     crs = settle_crs(table, points, stated, "--incidents-crs", lambda: finder.crs_hint(points))
 
     usable = located.usable(crs)
-    units = np.full(len(points), -1, np.int64)
-    units[usable] = finder.units_of(points[usable], crs)
-    inside = int((units >= 0).sum())
-    at_zero = usable & (units < 0) & (points == 0).all(axis=1)
-    left = trial_points(points[(units < 0) & ~at_zero])
+    unit = np.full(len(points), -1, np.int64)
+    unit[usable] = finder.units_of(points[usable], crs)
+    inside = int((unit >= 0).sum())
+    at_zero = usable & (unit < 0) & (points == 0).all(axis=1)
+    left = trial_points(points[(unit < 0) & ~at_zero])
     lost = len(points) - inside - at_zero.sum()
     swapped = finder.holds(left[:, ::-1], crs).mean() * lost if len(left) else 0
     some = f"Only {inside:,}" if inside else "None"
@@ -106,7 +110,7 @@ def count_incidents(located: Located, stated: CRS | None, finder: UnitFinder) ->
         raise InputError(f"{few} They were read as {crs_label(crs)}. {cure}")
 
     reasons = {
-        "outside every unit": usable & (units < 0) & ~at_zero,
+        "outside every unit": usable & (unit < 0) & ~at_zero,
         "at 0,0": at_zero,
         "with missing or impossible coordinates": ~usable,
     }
@@ -118,4 +122,5 @@ def count_incidents(located: Located, stated: CRS | None, finder: UnitFinder) ->
             f"{counted(inside, 'incident')} of {table.name} counted. Left out: {'; '.join(left_out)}."
             + (f" About {swapped:,.0f} would fall inside with their axes swapped." if swapped else "")
         )
-    return np.bincount(units[units >= 0], minlength=len(finder.shapes)).astype(float)
+    kept = unit >= 0
+    return table.take(kept), move_points(points[kept], crs, units.crs), unit[kept]

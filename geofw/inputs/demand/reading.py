@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
@@ -12,14 +13,16 @@ from pyproj import CRS
 
 from geofw.arrays import Floats
 from geofw.errors import InputError
+from geofw.inputs.demand.arrests import REPEATS, Arrests, date_rows
 from geofw.inputs.demand.demand import Demand, Provenance
-from geofw.inputs.demand.incidents import UnitFinder, count_incidents
+from geofw.inputs.demand.incidents import incidents_in_units
 from geofw.inputs.demand.rates import expected_incidents, parse_missing, rate_advice
 from geofw.inputs.demand.units import Placed, as_polygons, place_columns, place_points, place_polygons
+from geofw.inputs.filters.rows import matching_rows
+from geofw.inputs.formats.decoding import encoding_guesses, mentions_encoding
 from geofw.inputs.formats.sources import Source, read_table, source_name
 from geofw.inputs.geometry.crs import parse_crs
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate, parse_xy
-from geofw.inputs.tables.filtering import matching_rows
 from geofw.inputs.tables.join import Join, check_join, join_table, key_names, shared_portions
 from geofw.inputs.tables.names import free_name
 from geofw.inputs.tables.table import Locale, Table
@@ -28,6 +31,7 @@ from geofw.inputs.wording import quoted
 _SMOOTH_RANGE_M = (1, 100_000)
 
 
+@mentions_encoding
 def read_demand(
     source: Source,
     *,
@@ -38,7 +42,7 @@ def read_demand(
     crs: str | int | CRS | None = None,
     where: str | None = None,
     xy: str | Sequence[str] | None = None,
-    smooth_m: float | None = None,
+    smooth_m: float | Literal["auto"] | None = None,
     table: Source | None = None,
     key: str | None = None,
     table_where: str | None = None,
@@ -46,6 +50,8 @@ def read_demand(
     incidents_crs: str | int | CRS | None = None,
     incidents_where: str | None = None,
     incidents_xy: str | Sequence[str] | None = None,
+    date: str | None = None,
+    repeats: str = "keep",
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Demand:
@@ -62,7 +68,8 @@ def read_demand(
         crs: Its CRS, where it has none or a wrong one.
         where: Keep the rows that meet this SQL condition, such as `year >= 2018`.
         xy: Its two coordinate columns, east first, where their names are unusual.
-        smooth_m: Spread each point by a Gaussian kernel with this standard deviation.
+        smooth_m: Spread each point by a Gaussian kernel with this standard deviation. `auto` leaves
+            the width to cross-validation. Polygons need `incidents` for it.
         table: A table whose columns are joined to `source`.
         key: The column to join on, or `SHAPE_COL=TABLE_COL`.
         table_where: As `where`, for `table`.
@@ -70,6 +77,8 @@ def read_demand(
         incidents_crs: As `crs`, for `incidents`.
         incidents_where: As `where`, for `incidents`.
         incidents_xy: As `xy`, for `incidents`.
+        date: The column of the incidents' dates, where it is not plain which that is.
+        repeats: `keep` rows of one place and day as separate arrests, or `merge` them into one.
         decimal: `point` or `comma`, for any file of this plan that leaves 1.234 in doubt.
         encoding: For any file of this plan that is not Unicode.
 
@@ -100,17 +109,19 @@ def read_demand(
         "incidents_crs": points_crs and points_crs.to_string(),
         "incidents_where": incidents_where,
         "incidents_xy": ",".join(points_xy) or None,
+        "date": date,
+        "repeats": repeats,
         "decimal": decimal,
         "encoding": encoding,
     }
-    _check_combination({name for name, value in settings.items() if value is not None})
+    _check_combination(settings)
 
     named = [name for name in (rate, rate_per, *key_names(key)) if name is not None]
     expect = [*named, *units_xy, *COORDINATE_NAMES]
     rows = read_table(source, "UNITS", locale, layer=layer, expect=expect, all_units=where is None)
     units_xy = place_columns(rows, units_xy)
     polygons = None if units_xy else as_polygons(rows)
-    _check_kind(rows.name, polygons is not None, rate_per, smooth_m, incidents is not None)
+    _check_kind(rows.name, polygons is not None, settings)
     rows, join = polygons or rows, None
     if table is not None:
         join = join_table(rows, _filtered(table, "--table", table_where, named, rows), key, units_xy)
@@ -122,33 +133,57 @@ def read_demand(
         )
 
     placed, portions = _place(rows, polygons is not None, where, units_crs, units_xy, join)
-    if incidents is not None:
-        found = _filtered(incidents, "--incidents", incidents_where, [*points_xy, *COORDINATE_NAMES], rows)
-        assert placed.table.shapes is not None
-        finder = UnitFinder(placed.table.shapes, placed.source_crs)
-        counts = count_incidents(locate(found, points_xy, "--incidents-xy"), points_crs, finder)
-    elif rate is not None:
+    counts, arrests = np.ones(len(placed.shapes)), None
+    if rate is not None:
         areas_km2 = shapely.area(placed.shapes) / 1e6
         counts = expected_incidents(placed.table, rate, rate_per, fill, areas_km2, portions)
-    else:
-        counts = np.ones(len(placed.shapes))
+    if incidents is not None:
+        found = _filtered(incidents, "--incidents", incidents_where, [*points_xy, *COORDINATE_NAMES], rows)
+        listed, points, unit = incidents_in_units(
+            locate(found, points_xy, "--incidents-xy"), points_crs, placed
+        )
+        arrests = _dated(Arrests(points, np.ones(len(unit)), unit), listed, date, repeats)
+        counts = np.bincount(arrests.row, minlength=len(counts)).astype(float)
+    elif polygons is None:
+        arrests = Arrests(shapely.get_coordinates(placed.shapes), counts, np.arange(len(counts)))
+        arrests = _dated(arrests, placed.table, date, repeats)
+        if len(kept := arrests.row) < len(counts):
+            placed = replace(placed, table=placed.table.take(kept), shapes=placed.shapes[kept])
+            portions = {column: portion[kept] for column, portion in portions.items()}
+            counts, arrests = counts[kept], replace(arrests, row=np.arange(len(kept)))
 
-    provenance = Provenance(placed.source_crs, rows.label, portions, where is not None, placed.too_wide)
+    is_part = where is not None
+    provenance = Provenance(
+        placed.source_crs, rows.label, portions, is_part, placed.too_wide, encoding_guesses()
+    )
     units = _units(placed, None if incidents is None else counts)
-    return Demand(units, counts, _checked_smoothing(smooth_m), rows.warnings, settings, provenance)
+    return Demand(units, counts, _checked_smoothing(smooth_m), rows.warnings, settings, provenance, arrests)
 
 
-def _checked_smoothing(smooth_m: object) -> float | None:
+def _dated(arrests: Arrests, table: Table, date: str | None, repeats: str) -> Arrests:
+    times, repeat = date_rows(table, arrests.points, date, repeats)
+    arrests = replace(arrests, times=times)
+    return arrests.take(~repeat) if repeats == "merge" else arrests
+
+
+def _checked_smoothing(smooth_m: object) -> float | Literal["auto"] | None:
+    if str(smooth_m).strip().lower() == "auto":
+        return "auto"
     if smooth_m is None or smooth_m == 0:
         return None
     least, most = _SMOOTH_RANGE_M
     metres = float(smooth_m) if isinstance(smooth_m, numbers.Real) else math.nan
     if not least <= metres <= most:
-        raise InputError(f"--smooth must be a distance of {least} to {most:,} m, not {quoted(smooth_m)}.")
+        raise InputError(f"--smooth must be auto or {least} to {most:,} metres, not {quoted(smooth_m)}.")
     return metres
 
 
-def _check_combination(given: set[str]) -> None:
+def _check_combination(settings: dict[str, Any]) -> None:
+    given = {name for name, value in settings.items() if value is not None}
+    if settings["repeats"] not in REPEATS:
+        raise InputError(f"--repeats must be keep or merge, not {quoted(settings['repeats'])}.")
+    if settings["repeats"] == "merge" and "rate" in given:
+        raise InputError("--repeats merge is for rows that are single arrests. Leave out it or --rate.")
     if {"rate", "incidents"} <= given:
         raise InputError("--rate and --incidents each say where incidents happen. Give one of them.")
     needs = {"rate_per": "rate", "key": "table", "table_where": "table"}
@@ -158,20 +193,20 @@ def _check_combination(given: set[str]) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs --{needed}. Give that too, or leave it out.")
 
 
-def _check_kind(
-    name: str, is_polygons: bool, rate_per: str | None, smooth_m: object, counts_points: bool
-) -> None:
-    if is_polygons and smooth_m:
-        raise InputError(
-            f"--smooth spreads incident points, and {name} holds polygons. "
-            "Leave it out, or give the points themselves as UNITS."
-        )
+def _check_kind(name: str, is_polygons: bool, settings: dict[str, Any]) -> None:
+    counts_points = settings["incidents"] is not None
+    for option in ("smooth", "date"):
+        if is_polygons and settings[option] is not None and not counts_points:
+            raise InputError(
+                f"--{option} is for incident points, and {name} holds polygons. "
+                "Leave it out, or give the points as --incidents or as UNITS."
+            )
     if not is_polygons and counts_points:
         raise InputError(
             f"--incidents are counted into polygons, and {name} holds points. "
             "Give polygons as UNITS, or the incidents themselves with no --incidents."
         )
-    if not is_polygons and rate_per == "area":
+    if not is_polygons and settings["rate_per"] == "area":
         raise InputError(f"{name} holds points, which have no area. Leave out --rate-per area.")
 
 

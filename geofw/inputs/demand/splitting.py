@@ -7,9 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
 
 from geofw.arrays import Ints
 from geofw.errors import InputError
+from geofw.inputs.demand.arrests import Arrests
 from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.geometry.polygons import repair
 from geofw.inputs.geometry.projection import WGS84, metric_crs, move_points, move_shapes, width_warnings
@@ -64,5 +66,13 @@ def _part(demand: Demand, rows: Ints, notes: list[str]) -> Demand:
         counts=demand.counts[rows],
         warnings=(*notes, *too_wide),
         settings=dict(demand.settings),
-        _provenance=replace(demand._provenance, portions=portions, is_part=True, too_wide=too_wide),
+        _provenance=replace(
+            demand._provenance, portions=portions, is_part=True, too_wide=too_wide, rows=rows
+        ),
+        _arrests=demand._arrests and _arrests_in(demand._arrests, rows, demand.units.crs, crs),
     )
+
+
+def _arrests_in(arrests: Arrests, rows: Ints, source: CRS, target: CRS) -> Arrests:
+    own = arrests.take(np.isin(arrests.row, rows))
+    return replace(own, points=move_points(own.points, source, target), row=np.searchsorted(rows, own.row))

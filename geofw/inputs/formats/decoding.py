@@ -3,6 +3,10 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
 import charset_normalizer
 
@@ -34,6 +38,33 @@ _ACCENT = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _CYRILLIC_WORD = re.compile("[А-ЯЁ]?[а-яё]+|№")
 _ENOUGH_WORDS = 30  # for letter statistics to tell one alphabet from another
 _SAMPLE_BYTES = 200_000
+_GUESSES: ContextVar[list[str]] = ContextVar("encoding_guesses")
+_Arguments = ParamSpec("_Arguments")
+_Read = TypeVar("_Read")
+
+
+def mentions_encoding(reader: Callable[_Arguments, _Read]) -> Callable[_Arguments, _Read]:
+    """Let a reader's errors say that an encoding was guessed, where they show text that may be spoilt."""
+
+    @wraps(reader)
+    def read(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Read:
+        before = _GUESSES.set([])
+        try:
+            return reader(*arguments, **options)
+        except InputError as error:
+            if re.search("[^ -~…°]", str(error)):
+                untold = [guess for guess in dict.fromkeys(encoding_guesses()) if guess not in str(error)]
+                error.args = (" ".join([str(error), *untold]),)
+            raise
+        finally:
+            _GUESSES.reset(before)
+
+    return read
+
+
+def encoding_guesses() -> list[str]:
+    """The notes on the encodings that the reader at work has guessed."""
+    return _GUESSES.get([])
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
@@ -81,6 +112,7 @@ def legacy_encoding(data: bytes, name: str, stated: str | None, notes: list[str]
         f"{name} is not UTF-8 and was read as {guess}, which gives {quoted(words[0] if words else '')}. "
         "If that is misspelt, name the encoding with --encoding."
     )
+    encoding_guesses().append(notes[-1])
     return guess
 
 

@@ -82,8 +82,8 @@ def read_table(
 
 def part_names(source: str | os.PathLike[str]) -> list[str]:
     """The layers, sheets or zip members among which FILE::NAME picks."""
-    path, name = _existing(source, "FILE")
-    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, _readable(name):
+    path, name = existing_file(source, "FILE")
+    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, readable(name):
         if _is_workbook(path):
             return [title for title, _ in sheet_grids(path, name, None)]
         if not _is_container(path):
@@ -95,7 +95,7 @@ def part_names(source: str | os.PathLike[str]) -> list[str]:
         return names
 
 
-def _existing(source: object, option: str) -> tuple[Path, str]:
+def existing_file(source: object, option: str) -> tuple[Path, str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"{option} must be a file's path or a (Geo)DataFrame, not a {type(source).__name__}."
@@ -111,7 +111,7 @@ def _existing(source: object, option: str) -> tuple[Path, str]:
 
 
 @contextmanager
-def _readable(name: str) -> Iterator[None]:
+def readable(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -124,9 +124,9 @@ def _readable(name: str) -> Iterator[None]:
 @contextmanager
 def _opened(source: Source, option: str, layer: str | None) -> Iterator[tuple[Path, str, str | None, Path]]:
     """The file to read, its name for messages, the part to read of it, and a folder for copies."""
-    path, name = _existing(source, option)
+    path, name = existing_file(source, option)
     part = split_source(source)[1] or layer
-    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, _readable(name):
+    with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, readable(name):
         if _is_container(path):
             path, part = _chosen_member(_members(path, name, Path(scratch)), name, part, option)
         suffix = path.suffix.lower()

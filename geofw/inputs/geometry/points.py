@@ -1,6 +1,5 @@
 """Points, from a layer's geometry or from a table's coordinate columns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +12,7 @@ from geofw.errors import InputError
 from geofw.inputs.geometry.crs import in_degree_range
 from geofw.inputs.geometry.polygons import dimensions
 from geofw.inputs.geometry.projection import WGS84
-from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.names import name_words
 from geofw.inputs.tables.numbers import as_text, flags
 from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import examples, quoted
@@ -92,7 +91,7 @@ def has_geometry(table: Table) -> bool:
 
 def coordinate_columns(table: Table, option: str | None) -> tuple[str, str] | None:
     """The columns of east and north by their usual names, bare names first, and of those degrees."""
-    words = {column: _words(column) for column in table.columns}
+    words = {column: name_words(column) for column in table.columns}
     for bare in (True, False):
         for axes in (_DEGREES, _GRID):
             east, north = (_by_other_words(words, names, bare) for names in axes)
@@ -106,10 +105,6 @@ def coordinate_columns(table: Table, option: str | None) -> tuple[str, str] | No
             if pairs:
                 return pairs[0]
     return None
-
-
-def _words(column: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", plain_name(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column)))
 
 
 def _by_other_words(words: dict[str, list[str]], names: list[str], bare: bool) -> dict[str, list[str]]:
@@ -130,7 +125,7 @@ def locate(table: Table, xy: tuple[str, ...], xy_option: str | None, *, needed: 
     if columns is None and not has_geometry(table):
         columns = coordinate_columns(table, xy_option)
     if columns is not None:
-        names = [set(_words(column)) for column in columns]
+        names = [set(name_words(column)) for column in columns]
         degrees = all(name & {*_DEGREES[0], *_DEGREES[1]} for name in names)
         points = np.column_stack([_coordinate(table, column, degrees) for column in columns])
         return Located(replace(table, shapes=None, crs=WGS84 if degrees else None), points, ones, columns)

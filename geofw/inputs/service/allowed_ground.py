@@ -9,6 +9,7 @@ from geofw.arrays import Floats, Shapes
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.demand.units import as_polygons
+from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.geometry.polygons import polygons_only, repair, valid_polygons
@@ -34,6 +35,7 @@ class GroundLayer:
     warnings: tuple[str, ...] = ()
 
 
+@mentions_encoding
 def read_ground(source: Source, demand: Demand, *, option: str = "--allow") -> GroundLayer:
     """Polygons, or for --allow candidate points. For a group, an area to exclude may be empty."""
     table = read_companion(source, option, demand, COORDINATE_NAMES)

@@ -10,6 +10,7 @@ from scipy import sparse
 from geofw.arrays import Flags, Floats, Ints
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
+from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.service.companion_files import read_companion
 from geofw.inputs.tables.join import portions_by_area
@@ -31,6 +32,7 @@ class Daytime:
     warnings: tuple[str, ...] = ()
 
 
+@mentions_encoding
 def read_daytime(source: Source, demand: Demand) -> Daytime:
     """A table of the `share` of the residents of `home` who spend the day in `place`."""
     table = read_companion(source, "--daytime", demand, ["home", "place", "share"])

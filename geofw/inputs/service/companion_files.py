@@ -10,6 +10,7 @@ from pyproj import CRS
 from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
+from geofw.inputs.formats.decoding import encoding_guesses
 from geofw.inputs.formats.sources import Source, read_table
 from geofw.inputs.geometry.crs import (
     appearance,
@@ -28,6 +29,7 @@ _FAR_SIDE_M = 1e7
 
 
 def read_companion(source: Source, option: str, demand: Demand, expect: Collection[str]) -> Table:
+    encoding_guesses().extend(demand._provenance.encoding_guesses)
     return read_table(source, option, units_table(demand).locale, expect=expect)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
+from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.service.companion_files import read_companion
 
@@ -20,6 +21,7 @@ class CurveTable:
     warnings: tuple[str, ...] = ()
 
 
+@mentions_encoding
 def read_curve(source: Source, demand: Demand) -> CurveTable:
     """A table of `minutes` and `survival`, in any order of rows."""
     table = read_companion(source, "--curve", demand, ["minutes", "survival"])

@@ -9,6 +9,7 @@ from geofw.arrays import Floats
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.demand.units import as_polygons
+from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source, split_source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.service.companion_files import NEIGHBOURHOOD_KM, companion_points, read_companion
@@ -35,6 +36,7 @@ class Existing:
     warnings: tuple[str, ...] = ()
 
 
+@mentions_encoding
 def read_existing(source: Source, demand: Demand) -> Existing:
     """A column of the units, points with or without a `volunteers` column, or a saved plan's folder."""
     if isinstance(source, str | os.PathLike):

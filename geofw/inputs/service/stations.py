@@ -8,6 +8,7 @@ import pandas as pd
 from geofw.arrays import Floats, Ints
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
+from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.service.companion_files import NEIGHBOURHOOD_KM, companion_points, read_companion
@@ -58,6 +59,7 @@ class DriveMinutes:
     warnings: tuple[str, ...] = ()
 
 
+@mentions_encoding
 def read_stations(source: Source, demand: Demand) -> Stations:
     """Stations as points or rows, each with its `ambulances`, else one."""
     table = read_companion(source, "--stations", demand, [*_NAME_COLUMNS, "ambulances", *COORDINATE_NAMES])
@@ -104,6 +106,7 @@ def _ambulances(table: Table, column: str | None) -> Floats:
     return values
 
 
+@mentions_encoding
 def read_drive_minutes(source: Source, demand: Demand, stations: Stations) -> DriveMinutes:
     """A table with a row for each unit, keyed by a column that the units have, and one column a station."""
     units = units_table(demand)

@@ -84,6 +84,7 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
         shapes,
         rows=pd.concat([own, added], axis=1),
         untyped=tuple(untyped),
+        aliases=shapes.aliases | source.aliases,
         label=label,
         join_notes=unmatched,
         origins=shapes.origins | {column: source.origins.get(column, source) for column in added.columns},

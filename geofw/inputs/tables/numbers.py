@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from geofw.arrays import Flags, Floats
+from geofw.inputs.tables.names import without_case
 
 TEXT = pd.StringDtype("pyarrow")
 MARKS = {"point": ".", "comma": ","}
@@ -42,6 +43,26 @@ def as_text(cells: pd.Series) -> pd.Series:
     if cells.dtype == object:
         cells = cells.map(str, na_action="ignore")
     return cells.astype(TEXT).fillna("").str.strip()
+
+
+def cell_text(cells: pd.Series) -> pd.Series:
+    """As `as_text`, and as a spreadsheet shows what is stored: 2018.0 is 2018, and a day has no 00:00:00."""
+    text = as_text(cells)
+    if cells.dtype == object:
+        is_float = np.array([isinstance(cell, float) for cell in cells], bool)
+        return text.mask(is_float, text.str.removesuffix(".0"))
+    if pd.api.types.is_float_dtype(cells):
+        return text.str.removesuffix(".0")
+    return text.str.removesuffix(" 00:00:00") if pd.api.types.is_datetime64_dtype(cells) else text
+
+
+def folded(text: pd.Series) -> pd.Series:
+    """Text without its case."""
+    lowered = text.str.lower()
+    if (foreign := flags(text.str.contains(r"[^\x00-\x7f]"))).any():
+        codes, distinct = pd.factorize(text[foreign])
+        lowered[foreign] = np.array([without_case(cell) for cell in distinct], object)[codes]
+    return lowered
 
 
 def is_numeric(cells: pd.Series) -> bool:

@@ -57,6 +57,7 @@ class Table:
         shapes: Each row's geometry, if the source has any.
         delimiter: The separator of a text file.
         untyped: The columns whose source does not tell numbers from text.
+        aliases: Other names for columns, as a second header row gives them.
         label: A column that names a row better than its number does.
         notes: What was repaired, dropped or assumed so far. Tables made from this one add to the same list.
         join_notes: The notes on what a join left unmatched, which may explain a missing value.
@@ -70,6 +71,7 @@ class Table:
     locale: Locale = Locale()
     delimiter: str | None = None
     untyped: tuple[str, ...] = ()
+    aliases: dict[str, str] = field(default_factory=dict)
     label: str | None = None
     notes: list[str] = field(default_factory=list)
     join_notes: list[str] = field(default_factory=list)
@@ -113,6 +115,9 @@ class Table:
                     f"{self.name} has several columns named {quoted(name)}, read as {quoted(twins[0])} and "
                     "so on. Name one of those, or rename all but one in the file."
                 )
+            for alias, column in self.aliases.items():
+                if plain_name(alias) == plain_name(name) and column in self.rows.columns:
+                    return column
         return None
 
     def column(self, name: str, option: str) -> str:

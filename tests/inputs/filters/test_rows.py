@@ -35,7 +35,7 @@ def test_where(squares, condition, kept):
         ("\"cdoe\" != '01'", "no column 'cdoe'"),
         ("arrests >", "cannot be used"),
         ("1); DROP TABLE rows; --", "cannot be used"),
-        ("day > '01/01/2019'", "cannot put dates"),
+        ("day > '31/02/2018'", "holds dates, and '31/02/2018' is none"),
     ],
 )
 def test_a_condition_that_would_mislead_is_refused(squares, condition, cause):

@@ -1,0 +1,1 @@
+"""Keeping the rows that meet an SQL condition."""
