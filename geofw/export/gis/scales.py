@@ -15,6 +15,7 @@ RAMPS = {
     "volunteers": ("#f6faea", "#c4e8c8", "#7ccbc6", "#459fc8", "#2f6fb7"),
     "incidents": ("#fff6e3", "#fdd49a", "#f59a55", "#d2542e", "#8c2318"),
     "survival": ("#fdf3b8", "#b5dc8a", "#4fb08e", "#23788e", "#223a6b"),
+    "streets": ("#f7c948", "#7fb84e", "#2a8f7c", "#1f5f85", "#16224d"),  # Thin lines need a stronger start.
     "gain": ("#fdf1f0", "#f6c3d3", "#e08fbe", "#ad5cad", "#6c3a96"),
 }
 CLASSES = 7
