@@ -244,25 +244,42 @@ class Solution:
     """The best measure found, its score on fresh incidents, and a bound on every other.
 
     Attributes:
-        bound: No measure of this mass on this ground survives better. It includes `margin`.
-        margin: The allowance for sampling error.
+        raw_bound: As it was computed: no measure of this mass on this ground survives better.
+        margin: The part of it that allows for the error of the solver's sample.
+        allowance: How far sampling error alone can put a score on these samples above a true bound.
         stopped: `gap`, `time_limit`, `memory`, `stalled` or `iterations`.
         amounts: Where atoms are profiles, the mass given to each.
-        is_certified: If not, `bound` bounds nothing, and `gap` tells only how near a stationary point it is.
+        is_concave: If not, nothing is bounded, and `gap` tells only how near a stationary point the plan is.
     """
 
     measure: Measure
     score: Score
-    bound: float
+    raw_bound: float
     margin: float
     stopped: str
     history: tuple[Step, ...]
     amounts: Floats | None = None
-    is_certified: bool = True
+    allowance: float = 0.0
+    is_concave: bool = True
+
+    def bound_over(self, survival: float) -> float | None:
+        """The bound to state beside this score. None if there is none, or the score refutes it."""
+        if not self.is_concave or survival > self.raw_bound + self.allowance:
+            return None
+        return max(self.raw_bound, survival)
 
     @property
     def certified_bound(self) -> float | None:
-        return self.bound if self.is_certified else None
+        return self.bound_over(self.score.survival)
+
+    @property
+    def is_certified(self) -> bool:
+        return self.certified_bound is not None
+
+    @property
+    def bound(self) -> float:
+        """What `gap` is measured to. It is a bound only if `is_certified`."""
+        return max(self.raw_bound, self.score.survival)
 
     @property
     def gap(self) -> float:

@@ -28,6 +28,11 @@ class FreshScore:
     def benefit(self) -> float:
         return self.score.survival - self.score.without
 
+    @property
+    def error(self) -> float:
+        """The standard error of the benefit."""
+        return self.scatter / len(self.score.samples) ** 0.5
+
     def margin(self, seen: int) -> float:
         """The allowance for the error of a sample of `seen` incidents."""
         # Errors on a lattice fall as about count^(−3/4). Take whichever rate beside it gives more.

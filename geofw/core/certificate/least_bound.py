@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 
 from geofw.arrays import Floats
+from geofw.core.certificate.fresh_score import MARGIN_IN_ERRORS, FreshScore
 from geofw.core.evaluation.scoring import evaluator_of
-from geofw.core.problem import Measure, Model, Score, Solution, Step
+from geofw.core.problem import Measure, Model, Solution, Step
+
+# What rounding may put between two sums that should be equal.
+ROUNDING = 1e-11
 
 
 class LeastBound:
@@ -23,8 +27,17 @@ class LeastBound:
             self._most_benefit, self._margin = most_benefit, margin
 
     def solution(
-        self, measure: Measure, score: Score, history: Sequence[Step], amounts: Floats | None = None
+        self, measure: Measure, fresh: FreshScore, history: Sequence[Step], amounts: Floats | None = None
     ) -> Solution:
         """Its reason for stopping is the gap, until the caller knows another."""
-        bound = max(min(score.without + self._most_benefit, self._ceiling), score.survival)
-        return Solution(measure, score, bound, self._margin, "gap", tuple(history), amounts, self._is_concave)
+        return Solution(
+            measure=measure,
+            score=fresh.score,
+            raw_bound=min(fresh.score.without + self._most_benefit, self._ceiling),
+            margin=self._margin,
+            allowance=MARGIN_IN_ERRORS * max(fresh.error, fresh.score.error) + ROUNDING,
+            stopped="gap",
+            history=tuple(history),
+            amounts=amounts,
+            is_concave=self._is_concave,
+        )

@@ -162,8 +162,10 @@ class Evaluator(ABC):
         """Given a `box`, new volunteers and queries of the gain will all lie within it."""
 
     @abstractmethod
-    def free_search(self, problem: Problem, rng: np.random.Generator, threads: int) -> Search:
-        """A search over all measures on the problem's ground."""
+    def free_search(
+        self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None
+    ) -> Search:
+        """A search over all measures of the problem's mass on its ground. A `start` is one of them."""
 
     @abstractmethod
     def first_level(self, model: Model, mass: float) -> Level:

@@ -13,6 +13,7 @@ from geofw.core.certificate.fresh_score import FreshScore, score_afresh
 from geofw.core.certificate.least_bound import LeastBound
 from geofw.core.evaluation.interface import Diagnostics, Gain, Level, Search
 from geofw.core.evaluation.scoring import evaluator_of
+from geofw.core.geometry.point_sets import merged
 from geofw.core.jit.compilation import thread_count
 from geofw.core.optimisers.lbfgs import dot
 from geofw.core.problem import Deployment, Effort, Measure, Model, OnStep, Problem, Solution, Step
@@ -32,19 +33,44 @@ NARROW_MISS = 1.25
 # It has also stalled if, past this size of sample, the gap falls little faster than the size's square root.
 # That is what a large jump in the curve does. A smooth curve's gap falls as size^(−3/2).
 LARGE_SAMPLE = 100_000
+# Rounding stalls a search before this gap, which stands in for 0.
+LEAST_GAP = 1e-9
+# The finest level that the first one's diagnostics can size.
+WARM_TOLERANCE = 0.01
 
 
-def optimise(problem: Problem, effort: Effort, on_step: OnStep | None = None) -> Solution:
-    """The best measure of `problem.mass` on the ground, with a bound on every other."""
-    rng = np.random.default_rng([effort.seed, 0])
-    search = evaluator_of(problem.model).free_search(problem, rng, thread_count(effort.threads))
-    return run_search(problem.model, problem.mass, search, effort, on_step)
+def optimise(
+    problem: Problem, effort: Effort, on_step: OnStep | None = None, *, start: Measure | None = None
+) -> Solution:
+    """The best measure of `problem.mass` on the ground, with a bound on every other.
+
+    Args:
+        start: The plan for a similar problem, of any mass, with which the coarse levels are skipped.
+    """
+    rng, threads = np.random.default_rng([effort.seed, 0]), thread_count(effort.threads)
+    if start is not None:
+        masses = start.masses * (problem.mass / start.masses.sum())
+        start = merged(Measure(problem.ground.nearest(start.sites, threads), masses))
+    search = evaluator_of(problem.model).free_search(problem, rng, threads, start)
+    return run_search(problem.model, problem.mass, search, effort, on_step, is_warm=start is not None)
 
 
-def run_search(model: Model, mass: float, search: Search, effort: Effort, on_step: OnStep | None) -> Solution:
-    """Drive any search to the gap."""
+def run_search(
+    model: Model,
+    mass: float,
+    search: Search,
+    effort: Effort,
+    on_step: OnStep | None,
+    *,
+    is_warm: bool = False,
+) -> Solution:
+    """Drive any search to the gap. If it `is_warm`, its plan is only measured at the first level."""
+    effort = replace(effort, gap=max(effort.gap, LEAST_GAP))
     run, evaluator = _Run(model, search, effort, on_step), evaluator_of(model)
     level, idle, least_gap, seen = evaluator.first_level(model, mass), 0, np.inf, 0
+    if is_warm and level.tolerance > effort.gap:
+        diagnostics = run.certify(level, next(run.improve(level, holds=True)))
+        level = evaluator.next_level(model, mass, max(effort.gap, WARM_TOLERANCE), diagnostics)
     while True:
         is_final, last_round = level.tolerance <= effort.gap, None
         for last_round in islice(run.improve(level), 2):
@@ -54,6 +80,8 @@ def run_search(model: Model, mass: float, search: Search, effort: Effort, on_ste
                 break
         if last_round is None:
             return run.solution("time_limit")
+        if evaluator.is_concave and not run.solution().is_certified:
+            return run.solution("stalled")
         if is_final or level.is_capped:
             idle = 0 if gap < IDLE * least_gap else idle + 1
             is_slow = gap > max(least_gap * (seen / level.incidents) ** 0.6, 1.3 * effort.gap)
@@ -110,8 +138,12 @@ class _Run:
     def is_late(self) -> bool:
         return time.perf_counter() - self._start >= self._effort.time_limit_s
 
-    def improve(self, level: Level) -> Iterator[_Round]:
-        """Run rounds on a new sample, and yield those that are worth the cost of a certificate."""
+    def improve(self, level: Level, *, holds: bool = False) -> Iterator[_Round]:
+        """Run rounds on a new sample, and yield those that are worth the cost of a certificate.
+
+        Args:
+            holds: Run one round that stops at once, and so only measures the plan.
+        """
         search, model, gap = self._search, self._model, self._effort.gap
         incidents = model.demand.draw(level.incidents, self._own_rng)
         sample = evaluator_of(model).prepare(model, incidents, self._threads, search.box)
@@ -123,7 +155,7 @@ class _Run:
         search.refine(sample, level)
         benefit, excess = -np.inf, np.inf
         for number in range(1, MOST_ROUNDS + 1):
-            search.improve(self.is_late)
+            search.improve(lambda: holds or self.is_late())
             if self._best and number == 1 and self.is_late():
                 return
             gain = sample.gain(search.deployment, level)
@@ -134,7 +166,7 @@ class _Run:
             is_settled = benefit - last_benefit <= SETTLED * gap * scale
             is_close = is_settled and excess + margin <= PROMISING * gap * scale
             is_stuck = number > 2 and excess > STUCK * last_excess and (is_settled or number > 4)
-            is_last = self.is_late() or is_stuck or number == MOST_ROUNDS
+            is_last = holds or self.is_late() or is_stuck or number == MOST_ROUNDS
             if is_last or is_close or (number > 1 and level.tolerance > gap):
                 yield _Round(number, len(weights), gain, benefit, scale, excess, is_settled)
             if is_last:
@@ -190,7 +222,7 @@ class _Run:
         assert self._best is not None
         deployment, amounts, fresh = self._best
         return replace(
-            self._bound.solution(_first(deployment), fresh.score, self._history, amounts), stopped=stopped
+            self._bound.solution(_first(deployment), fresh, self._history, amounts), stopped=stopped
         )
 
     def _record(self, level: Level, round_: int, survival: float, *, is_fresh: bool = False) -> None:

@@ -29,19 +29,31 @@ class Profiles:
         places: A recruit in a place is uniform on it.
         whereabouts: For each period, a sparse (homes, places) table of shares.
         caps: The most recruits from each home.
+        floors: The fewest. They are within the caps, and sum to no more than the mass.
     """
 
     places: Places
     whereabouts: tuple[Any, ...]
     caps: Floats | None = None
+    floors: Floats | None = None
 
 
 def optimise_profiles(
-    model: Model, profiles: Profiles, mass: float, effort: Effort, on_step: OnStep | None = None
+    model: Model,
+    profiles: Profiles,
+    mass: float,
+    effort: Effort,
+    on_step: OnStep | None = None,
+    *,
+    start: Floats | None = None,
 ) -> Solution:
-    """The best `amounts` for the homes, summing to `mass` within their caps, with a bound on all others."""
-    search = ProfileSearch(model, profiles, mass, np.random.default_rng([effort.seed, 0]))
-    return run_search(model, mass, search, effort, on_step)
+    """The best `amounts` for the homes, summing to `mass` within their limits, with a bound on all others.
+
+    Args:
+        start: The amounts for a similar problem, of any sum, with which the coarse levels are skipped.
+    """
+    search = ProfileSearch(model, profiles, mass, np.random.default_rng([effort.seed, 0]), start)
+    return run_search(model, mass, search, effort, on_step, is_warm=start is not None)
 
 
 def greedy_fill(gains: Floats, caps: Floats, mass: float) -> float:
@@ -55,13 +67,18 @@ class ProfileSearch:
 
     overshoot = 0.0
 
-    def __init__(self, model: Model, profiles: Profiles, mass: float, rng: np.random.Generator) -> None:
+    def __init__(
+        self, model: Model, profiles: Profiles, mass: float, rng: np.random.Generator, start: Floats | None
+    ) -> None:
         self.model, self.mass, self._profiles, self._rng = model, mass, profiles, rng
         self.box, homes = profiles.places.box, profiles.whereabouts[0].shape[0]
         self._caps = np.full(homes, float(mass))
         if profiles.caps is not None:
             self._caps = np.minimum(profiles.caps, self._caps)
-        self.amounts = onto_capped_simplex(self._first_amounts(), mass, self._caps, np.ones(homes))
+        self._floors = np.zeros(homes) if profiles.floors is None else np.asarray(profiles.floors, np.float64)
+        self._room, self._free_mass = self._caps - self._floors, max(mass - self._floors.sum(), 0.0)
+        wanted = self._first_amounts() if start is None else start * (mass / start.sum())
+        self.amounts = self._project(wanted, np.ones(homes))
         self._step = 1.0
 
     @property
@@ -95,15 +112,13 @@ class ProfileSearch:
         if self._mean_gains is not None:
             offsets = self._mean_gains - gains
             value, gains = value + dot(offsets, self.amounts), self._mean_gains
-        mean_gain = (
-            max(dot(self.amounts, gains), 1e-3 * greedy_fill(gains, self._caps, self.mass)) / self.mass
-        )
+        mean_gain = max(dot(self.amounts, gains), 1e-3 * self._best_fill(gains)) / self.mass
         scales = np.minimum(self.amounts, 1e3) + min(0.3, self.mass)
         for _ in range(int(EVALUATIONS * max(0.01 / self._level.tolerance, 1.0) ** 0.4)):
             if must_stop() or mean_gain <= 0:
                 break
             wanted = self.amounts + self._step * scales * (gains / mean_gain - 1)
-            trial = onto_capped_simplex(wanted, self.mass, self._caps, scales)
+            trial = self._project(wanted, scales)
             trial_value, trial_gains = evaluate(trial)
             move = trial - self.amounts
             curvature = dot(move, gains - trial_gains) / mean_gain
@@ -126,12 +141,18 @@ class ProfileSearch:
                     gains += self._for_homes(gain.at(probes.points, period), probes, period) / 2
         self._mean_gains = draws.mean(axis=0)
         self._margin = DRAW_MARGIN * float((draws * self.amounts).sum(axis=1).std(ddof=1)) / DRAWS**0.5
-        return greedy_fill(self._mean_gains, self._caps, self.mass) + self._margin
+        return self._best_fill(self._mean_gains) + self._margin
 
     def bound(self, gain: Gain, good_enough: float, slack: float, must_stop: Callable[[], bool]) -> float:
         """The best fill is worth at least the true optimum's amounts, whose error the margin allows for."""
         assert self._mean_gains is not None
-        return greedy_fill(self._mean_gains, self._caps, self.mass) + self._margin
+        return self._best_fill(self._mean_gains) + self._margin
+
+    def _best_fill(self, gains: Floats) -> float:
+        return dot(self._floors, gains) + greedy_fill(gains, self._room, self._free_mass)
+
+    def _project(self, wanted: Floats, scales: Floats) -> Floats:
+        return self._floors + onto_capped_simplex(wanted - self._floors, self._free_mass, self._room, scales)
 
     def _first_amounts(self) -> Floats:
         places, demand = self._profiles.places, self.model.demand

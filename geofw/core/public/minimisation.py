@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from geofw.core.frank_wolfe.loop import optimise
-from geofw.core.problem import Effort, Measure, Problem, Solution
+from geofw.core.problem import Effort, Measure, Problem, Solution, relative_gap
 from geofw.core.public.case import Case, setting_of
 from geofw.core.public.checks import as_measure, as_number, as_whole
 from geofw.core.reference import METHODS, Recipe
@@ -126,10 +126,10 @@ def as_result(solution: Solution) -> Result:
         )
         for step in solution.history
     )
-    score, bound = solution.score, 1 - solution.bound
-    return Result(
-        solution.measure, 1 - score.survival, score.error, bound, solution.gap, solution.stopped, history
-    )
+    # No death is less likely than 0, which is all that can be said if the plan's own score refutes the bound.
+    score, most = solution.score, solution.bound if solution.is_certified else 1.0
+    gap = relative_gap(score.survival, most, score.without)
+    return Result(solution.measure, 1 - score.survival, score.error, 1 - most, gap, solution.stopped, history)
 
 
 def p_means(case: Case, mass: float, *, cost_of_none: float, gap: float = 0.01, **options: Any) -> Result:

@@ -170,8 +170,10 @@ class Run:
         )
         room, margin = mass * highest.bound - field.spent, fresh.margin(seen)
         self._bound.offer(field.added - self._without + room + margin, margin)
-        solution = self._bound.solution(here.measure, fresh.score, ())
-        self._add_step(self._history[-1].iteration, here, fresh.score.survival, solution.bound, None)
+        solution = self._bound.solution(here.measure, fresh, ())
+        self._add_step(
+            self._history[-1].iteration, here, fresh.score.survival, solution.certified_bound, None
+        )
         stopped = "gap" if solution.gap <= self.effort.gap else stopped
         return replace(solution, stopped=stopped, history=tuple(self._history)), room / benefit
 

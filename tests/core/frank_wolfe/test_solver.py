@@ -8,6 +8,7 @@ from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
 
 from geofw.core.curves import de_maio
 from geofw.core.evaluation.plane import refinement
+from geofw.core.evaluation.plane.search.free_atoms import FreeSearch
 from geofw.core.evaluation.scoring import score
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.frank_wolfe.profiles import Profiles, greedy_fill, optimise_profiles
@@ -32,7 +33,7 @@ def test_two_points_have_the_papers_solution(share, mass):
     optimum = Measure(points, np.array([first, mass - first]))
     incidents = solution.score.samples[0]
     truth = incidents.weights @ slow_survival(model, optimum, incidents)
-    assert truth - 1e-6 <= solution.score.survival <= truth + 1e-12 <= solution.bound + 2e-12
+    assert truth - 1e-6 <= solution.score.survival <= truth + 1e-12 <= solution.raw_bound + 2e-12
     assert solution.measure.masses[(solution.measure.sites == 0).all(axis=1)].sum() == pytest.approx(
         first, abs=5e-3
     )
@@ -73,7 +74,7 @@ def test_the_stated_error_is_the_error_of_the_stated_survival():
 def test_a_seed_gives_one_plan():
     first, again, other = (optimise(town(30.0), Effort(gap=0.03, seed=seed, threads=2)) for seed in (4, 4, 5))
     assert np.array_equal(first.measure.sites, again.measure.sites)
-    assert (first.score.survival, first.bound) == (again.score.survival, again.bound)
+    assert (first.score.survival, first.raw_bound) == (again.score.survival, again.raw_bound)
     assert other.score.survival != first.score.survival
 
 
@@ -84,7 +85,7 @@ def test_a_time_limit_ends_the_solve_with_a_true_bound():
         solution = optimise(town(300.0), Effort(gap=1e-6, time_limit_s=limit))
         assert time.perf_counter() - start < limit + 5
         assert solution.stopped == "time_limit"
-        assert solution.bound >= reached
+        assert solution.raw_bound >= reached
 
 
 def test_the_memory_ceiling_ends_the_solve(monkeypatch):
@@ -135,7 +136,7 @@ def test_capped_profiles_beat_and_bound_a_search_of_all_amounts():
 
     best = max(survival([k, 6 - k - last, last]) for last in range(3) for k in range(7 - last))
     assert best * 0.999 <= survival(solution.amounts)
-    assert best <= solution.bound and solution.gap <= 0.01
+    assert best <= solution.raw_bound and solution.gap <= 0.01
 
 
 def test_a_lone_hot_spot_does_not_stall_the_solver():
@@ -150,3 +151,46 @@ def test_a_lone_hot_spot_does_not_stall_the_solver():
 def test_heavy_atoms_at_candidate_sites_meet_the_gap():
     sites = Ground.sites(16 * np.random.default_rng(0).random((6, 2)))
     assert optimise(Problem(town(1.0).model, sites, 30.0), Effort(gap=0.02)).stopped == "gap"
+
+
+def test_a_bound_that_the_plans_own_score_refutes_is_no_certificate(monkeypatch):
+    monkeypatch.setattr(FreeSearch, "bound", lambda self, field, *_: 0.5 * field.spent)
+    solution = optimise(town(10.0), Effort(gap=0.03))
+    assert solution.raw_bound < solution.score.survival - solution.allowance
+    assert (solution.certified_bound, solution.history[-1].bound, solution.stopped) == (None, None, "stalled")
+
+
+def test_a_score_within_sampling_error_of_the_bound_meets_it():
+    solution = optimise(town(10.0), Effort(gap=0.05))
+    assert solution.score.survival < solution.raw_bound == solution.certified_bound
+    assert 0 < solution.allowance < 0.01 * solution.score.survival
+    just_over = solution.raw_bound + solution.allowance / 2
+    assert solution.bound_over(just_over) == just_over
+    assert solution.bound_over(just_over + solution.allowance) is None
+
+
+def test_a_gap_of_zero_runs_until_rounding_stalls_it():
+    points = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+    model = Model(Points(points, [1, 1, 1]), CURVES["de_maio"], Travel(l1=True))
+    solution = optimise(Problem(model, Ground.hull(points), 1.0), Effort(gap=0))
+    assert (solution.stopped, solution.gap < 1e-5) == ("stalled", True)
+
+
+def test_a_start_of_another_mass_saves_rounds():
+    cold = optimise(town(33.0), Effort())
+    warm = optimise(town(33.0), Effort(), start=optimise(town(30.0), Effort(seed=1)).measure)
+    assert warm.measure.masses.sum() == pytest.approx(33)
+    assert warm.gap <= 0.01 and warm.score.survival == pytest.approx(cold.score.survival, rel=1e-3)
+    assert len(warm.history) < len(cold.history)
+
+
+@pytest.mark.parametrize("start", [None, np.array([1.0, 1, 1, 1])])
+def test_profiles_keep_their_floors_and_bound_only_what_keeps_them(start):
+    model, at_home = town(6.0).model, (scipy.sparse.eye_array(4, format="csr"),)
+    free = optimise_profiles(model, Profiles(model.demand, at_home), 6.0, Effort())
+    floors = np.array([3.0, 1.0, 0.0, 0.0])
+    held = optimise_profiles(
+        model, Profiles(model.demand, at_home, floors=floors), 6.0, Effort(), start=start
+    )
+    assert held.amounts == pytest.approx([3, 1, 0, 2], abs=0.01)
+    assert held.gap <= 0.01 and held.raw_bound < free.score.survival

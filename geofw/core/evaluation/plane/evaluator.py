@@ -8,7 +8,7 @@ from geofw.core.evaluation.plane.refinement import first_level, next_level
 from geofw.core.evaluation.plane.sample import PlaneSample
 from geofw.core.evaluation.plane.search.free_atoms import FreeSearch
 from geofw.core.evaluation.plane.unit_density import first_masses
-from geofw.core.problem import Incidents, Model, Problem
+from geofw.core.problem import Incidents, Measure, Model, Problem
 
 
 class Plane(Evaluator):
@@ -23,5 +23,7 @@ class Plane(Evaluator):
     ) -> PlaneSample:
         return PlaneSample(model, incidents, threads, box)
 
-    def free_search(self, problem: Problem, rng: np.random.Generator, threads: int) -> Search:
-        return FreeSearch(problem, rng, threads)
+    def free_search(
+        self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None
+    ) -> Search:
+        return FreeSearch(problem, rng, threads, start)

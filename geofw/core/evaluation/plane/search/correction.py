@@ -72,7 +72,7 @@ def correct(
 
     start = np.concatenate([np.sqrt(measure.masses) / boosts, np.zeros(2 * count)])
     maximise(objective, start, evaluations, 0.1, must_stop)
-    measure, gains = _levelled(evaluate, *best)
+    measure, gains = best[1:] if must_stop() else _levelled(evaluate, *best)
     return measure, gains - offsets
 
 

@@ -31,7 +31,9 @@ class FreeSearch:
     amounts = None
     overshoot = 0.0
 
-    def __init__(self, problem: Problem, rng: np.random.Generator, threads: int) -> None:
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None
+    ) -> None:
         self.model, self.mass, self.box = problem.model, problem.mass, problem.ground.box
         self._problem, self._ground, self._rng, self._threads = problem, problem.ground, rng, threads
         # Under L1 the gain of true points peaks where their grid lines cross, so atoms go straight there.
@@ -41,7 +43,7 @@ class FreeSearch:
         self._corrections = [] if self._snaps else [True]
         if self.model.demand.exact:
             self._corrections.append(False)
-        self.deployment = Measure()
+        self.deployment = start or Measure()
         self._peaks = np.empty((0, 2))
 
     def refine(self, sample: PlaneSample, level: PlaneLevel) -> None:
