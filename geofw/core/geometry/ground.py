@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, QhullError
 
-from geofw.arrays import Floats
+from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import LEAF, build_tree, spatial_order
 from geofw.core.jit.compilation import kernel, run_parts, split_work
 
@@ -23,7 +23,8 @@ class Ground:
 
     def __init__(self, edges: Floats, *, inset: float = 0.0, filled: bool = True) -> None:
         edges = np.asarray(edges, np.float64)
-        self.edges = edges[spatial_order(edges[:, :2] + edges[:, 2:])]
+        self._order = spatial_order(edges[:, :2] + edges[:, 2:])
+        self.edges = edges[self._order]
         self.inset, self.filled = inset, filled
         starts, ends = self.edges[:, :2], self.edges[:, 2:]
         self._nodes = build_tree(np.hstack([np.minimum(starts, ends), np.maximum(starts, ends)])).nodes
@@ -49,15 +50,22 @@ class Ground:
 
     def locate(self, points: Floats, threads: int | None = None) -> tuple[Floats, Floats]:
         """Each point's distance from the boundary (negative outside), and the nearest point on it."""
+        return self._locate(points, threads)[:2]
+
+    def closest_edges(self, points: Floats, threads: int | None = None) -> Ints:
+        """The edge nearest to each point, by its row as given. Fastest in spatial order."""
+        return self._order[self._locate(points, threads)[2]]
+
+    def _locate(self, points: Floats, threads: int | None) -> tuple[Floats, Floats, Ints]:
         points = np.ascontiguousarray(points, np.float64)
-        depths, feet = np.empty(len(points)), np.empty_like(points)
+        found = np.empty(len(points)), np.empty_like(points), np.empty(len(points), np.int64)
 
         def locate_part(part: tuple[int, int]) -> None:
             rows = slice(*part)
-            _locate(self._nodes, self.edges, self.filled, points[rows], depths[rows], feet[rows])
+            _locate(self._nodes, self.edges, self.filled, points[rows], *(each[rows] for each in found))
 
         run_parts(locate_part, split_work(np.full(len(points), 500), threads), threads)
-        return depths, feet
+        return found
 
     def contains(self, points: Floats, threads: int | None = None) -> NDArray[np.bool_]:
         return self.locate(points, threads)[0] >= -1e-12 * np.abs(self.box).max()
@@ -106,7 +114,9 @@ def _encloses(nodes: Floats, edges: Floats, x: float, y: float) -> bool:
 
 
 @kernel
-def _locate(nodes: Floats, edges: Floats, filled: bool, points: Floats, depths: Floats, feet: Floats) -> None:
+def _locate(
+    nodes: Floats, edges: Floats, filled: bool, points: Floats, depths: Floats, feet: Floats, rows: Ints
+) -> None:
     leaves, closest = len(nodes) // 2, np.int64(0)
     known_x, known_y, known_depth = 0.0, 0.0, 0.0
     for k in range(len(points)):
@@ -133,4 +143,4 @@ def _locate(nodes: Floats, edges: Floats, filled: bool, points: Floats, depths: 
         else:
             inside = filled and _encloses(nodes, edges, x, y)
         depths[k] = np.sqrt(least) if inside else -np.sqrt(least)
-        known_x, known_y, known_depth = x, y, depths[k]
+        known_x, known_y, known_depth, rows[k] = x, y, depths[k], closest
