@@ -1,0 +1,1 @@
+"""Several volunteers, public defibrillators and posts."""
