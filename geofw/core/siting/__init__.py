@@ -1,0 +1,1 @@
+"""Choosing sites for defibrillators or posts: facility location on played-out arrests."""

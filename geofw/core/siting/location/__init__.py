@@ -1,0 +1,1 @@
+"""Facility location on a table of values, which knows nothing of arrests."""
