@@ -1,0 +1,174 @@
+"""The lengths of walks between points, along the streets and with their legs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from geofw.arrays import Floats, Ints
+from geofw.core.geometry.box_tree import spatial_order
+from geofw.core.geometry.streets.network import Network, Spots, Stretches, ranks
+from geofw.core.geometry.streets.search_kernels import Indices, Metres, gather, nearest_first, search
+from geofw.core.jit.compilation import run_parts, split_work
+from geofw.core.jit.simd import LANES
+
+Output = TypeVar("Output")
+
+# The nodes that are searched before their distances are used, so that those are still in the cache.
+BATCH_NODES = 8000
+# About what a tile costs, in the units of `split_work`.
+TILE_WORK = 50_000
+LONGEST_M = 1e8
+_NO_CUT = np.empty((0, 4)), np.empty(0), 1.0, math.inf
+
+
+class Distances(NamedTuple):
+    """Source i reaches `members[first[i]:first[i + 1]]` in so many `metres`, the nearest first."""
+
+    first: Ints
+    members: Indices
+    metres: Metres
+
+
+class Targets:
+    """Spots sorted by edge, with the row that each had in `order`. They may stand for whole stretches."""
+
+    def __init__(self, network: Network, spots: Spots, stretches: Stretches | None = None) -> None:
+        self.order = np.argsort(spots.edge, kind="stable")
+        extent = (spots.along, spots.along) if stretches is None else (stretches.start, stretches.end)
+        self.rows = np.column_stack([spots.along, spots.leg, spots.points, *extent])[self.order]
+        counts = np.bincount(spots.edge + 1, minlength=len(network.lengths) + 1)
+        self.first = np.cumsum(counts).astype(np.uint32)
+
+
+class Batch(NamedTuple):
+    """A finished search from the sources in `rows`, which fill whole tiles. One thread runs each `part`."""
+
+    sources: Sources
+    part: int
+    rows: slice
+    found: tuple[Ints, Indices, Metres]
+    radii: Metres
+
+    def walks(self, targets: Targets) -> tuple[Ints, Indices, Metres]:
+        """For each tile its first row, and in each row a target with the walk to it from every source."""
+        sources, tile = self.sources, self.rows.start // LANES
+        places = targets.first, targets.rows, sources.alert_radius
+        return gather(tile, *self.found, sources.network.lengths, sources.columns, *places)
+
+    def lists(self, targets: Targets) -> Distances:
+        return Distances(*nearest_first(*self.walks(targets), self.radii))
+
+
+class Sources:
+    """Spots in tiles of close neighbours, in the order of `order`. The last tile repeats its last spot."""
+
+    def __init__(self, network: Network, spots: Spots, alert_radius: float, threads: int | None) -> None:
+        self.network, self.alert_radius, self.threads = network, float(alert_radius), threads
+        self.order = spatial_order(
+            network.at(spots.edge, spots.along).points if spots.leg.any() else spots.points
+        )
+        self.filled = np.append(self.order, np.repeat(self.order[-1:], -len(self.order) % LANES))
+        points, edge, along, leg = self.spots = spots.take(self.filled)
+        # Single precision holds the number of any edge of a network within the limit on its size.
+        self.columns = (*(column.astype(np.float32) for column in (edge, along, leg)), *points.T.copy())
+
+    def search(
+        self, use: Callable[[Batch], Output], radii: Metres, cut: tuple = _NO_CUT, busy: Ints | None = None
+    ) -> list[Output]:
+        """`use` on the searches, in order and in several threads. A `cut` lowers the `radii` in place.
+
+        Args:
+            busy: The tiles to search from, if not all.
+        """
+        network, nodes, tiles = self.network, self.network.node_count, len(self.filled) // LANES
+        graph = network.arcs, network.ends, network.lengths, self.columns, cut, radii
+        parts = split_work(np.full(tiles, TILE_WORK), self.threads)
+
+        def search_part(part: tuple[int, int]) -> list[Output]:
+            # Memory that is never touched costs nothing, so there is room for the whole network.
+            scratch = (
+                np.zeros(nodes, np.uint32),
+                np.empty((nodes + 1, 4), np.uint32),
+                np.empty(nodes, np.float32),
+            )
+            first = np.empty(part[1] - part[0] + 1, np.int64)
+            reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 3), np.uint32)
+            metres, outputs = np.empty((nodes + BATCH_NODES, LANES), np.float32), []
+            for tile, stop in _runs(part, busy):
+                while tile < stop:
+                    after = search(tile, stop, *graph, scratch, BATCH_NODES, first, reached, metres)
+                    rows, found = (
+                        slice(tile * LANES, after * LANES),
+                        (first[: after - tile + 1], reached, metres),
+                    )
+                    outputs.append(use(Batch(self, part[0], rows, found, radii[rows])))
+                    tile = after
+            return outputs
+
+        return [output for outputs in run_parts(search_part, parts, self.threads) for output in outputs]
+
+
+def _runs(part: tuple[int, int], busy: Ints | None) -> list[tuple[int, int]]:
+    """The ranges of consecutive busy tiles within a part."""
+    if busy is None:
+        return [part]
+    tiles = busy[slice(*np.searchsorted(busy, part))]
+    runs = np.split(tiles, np.flatnonzero(np.diff(tiles) > 1) + 1)
+    return [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run)]
+
+
+def within(
+    network: Network,
+    sources: Spots,
+    targets: Spots,
+    limits_m: float | Floats,
+    threads: int | None = None,
+    alert_radius: float = math.inf,
+) -> Distances:
+    """For each source, the targets within its limit and within `alert_radius` in a straight line."""
+    count = len(sources.edge)
+    if not count:
+        return Distances(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
+    tiles, sorted_targets = Sources(network, sources, alert_radius, threads), Targets(network, targets)
+    radii = np.broadcast_to(np.minimum(limits_m, LONGEST_M), count)[tiles.filled].astype(np.float32)
+    firsts, members, metres = zip(
+        *tiles.search(lambda batch: batch.lists(sorted_targets), radii), strict=True
+    )
+    first = np.cumsum(np.concatenate([[0], *map(np.diff, firsts)]))
+    columns = sorted_targets.order.astype(np.int32)[np.concatenate(members)]
+    table = sparse.csr_array(
+        (np.concatenate(metres), columns, first), (len(radii), max(len(targets.edge), 1))
+    )
+    table = table[np.argsort(tiles.order)]
+    return Distances(table.indptr.astype(np.int64), table.indices.astype(np.uint32), table.data)
+
+
+def from_spots(network: Network, spots: Spots) -> Floats:
+    """For each node, the walk from the nearest of these spots. Infinite where none can come."""
+    graph, nodes = network.graph, network.node_count
+    tails = network.ends[spots.edge].T.ravel()
+    ways = np.concatenate([spots.along, network.lengths[spots.edge] - spots.along]) + np.tile(spots.leg, 2)
+    # One more node leads to the ends of each spot's edge.
+    first = np.append(graph.indptr, graph.nnz + len(ways)).astype(np.int32)
+    arrays = np.append(graph.data, ways), np.append(graph.indices, tails).astype(np.int32), first
+    return csgraph.dijkstra(sparse.csr_array(arrays, shape=(nodes + 1, nodes + 1)), indices=nodes)[:nodes]
+
+
+def to_nearest(network: Network, sources: Spots, targets: Spots) -> Floats:
+    """For each source, the walk to the nearest target, however long. Infinite where there is no way."""
+    at_ends = from_spots(network, targets)[network.ends[sources.edge]]
+    metres = np.minimum(
+        at_ends[:, 0] + sources.along, at_ends[:, 1] + network.lengths[sources.edge] - sources.along
+    )
+    by_edge = Targets(network, targets)
+    first = by_edge.first.astype(np.int64)
+    source, rank = ranks(np.diff(first)[sources.edge])
+    along, leg = by_edge.rows[first[sources.edge[source]] + rank, :2].T
+    np.minimum.at(metres, source, np.abs(along - sources.along[source]) + leg)
+    return metres + sources.leg

@@ -1,0 +1,236 @@
+"""Shortest walks from a tile of LANES neighbouring sources at once.
+
+Each node holds a vector with its distance from every source, so one pass over an arc serves them all. The
+search grows in rings. Within a ring, a node is scanned again whenever one of its distances falls.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from geofw.arrays import Floats, Ints
+from geofw.core.jit.compilation import kernel
+from geofw.core.jit.simd import LANES, if_at_most, least, like, load, minimum, store, total
+
+Metres = NDArray[np.float32]
+Indices = NDArray[np.uint32]
+
+FAR = np.float32(1e30)
+# A ring is this much wider than the last, or a share of its radius if that is more.
+RING_M, RING_SHARE = 50.0, 0.1
+# Columns of `crowd`: the mass nearest to each node, how far from it that may be, and the node's place.
+MASS, SPREAD, X, Y = range(4)
+# Columns of the table of slots.
+NODE, IS_QUEUED, IS_SCANNED, QUEUE = range(4)
+
+
+@kernel
+def _alerted(xs: Floats, ys: Floats, tile: int, x: float, y: float, radius: float, like_this: Metres) -> Any:
+    """0 in the lanes within `radius` of the point in a straight line, and FAR in the others."""
+    dx, dy = load(xs, tile) - x, load(ys, tile) - y
+    return like(like_this, if_at_most(dx * dx + dy * dy, radius * abs(radius), 0.0, 1e30))
+
+
+@kernel
+def search(
+    tile: int,
+    stop: int,
+    arcs: tuple[Indices, Indices, Metres, Indices],
+    ends: Ints,
+    lengths: Floats,
+    sources: tuple[Metres, Metres, Metres, Floats, Floats],
+    cut: tuple[Floats, Floats, float, float],
+    radii: Metres,
+    scratch: tuple[Indices, Indices, Metres],
+    enough: int,
+    first: Ints,
+    reached: Indices,
+    metres: Metres,
+) -> int:
+    """Search from one tile after another until `enough` rows of `metres` are used. Returns the next tile.
+
+    The k-th tile's edges are `reached[first[k]:first[k + 1]]`, each with the rows of `metres` for its two
+    ends. Distances up to `radii` are exact, and longer ones may be too long.
+
+    Args:
+        cut: The crowd, the mass that ends a search at even steps of radius, that step, and the alert radius.
+            Where there is a crowd, `radii` are lowered to the first ring that holds enough of it.
+        scratch: For each node, 0 or 1 + its slot. The table of slots. Each slot's least unscanned distance.
+    """
+    first_arc, heads, arc_metres, arc_edges = arcs
+    edges, alongs, legs, xs, ys = sources
+    crowd, needed, step, alert_radius = cut
+    slot_of, slots, keys = scratch
+    far, room, one = like(metres, FAR), len(slots), np.uint32(1)
+    base, found, done = 0, 0, 0
+    first[0] = 0
+    while tile < stop and base < enough:
+        count = 0
+        for lane in range(tile * LANES, (tile + 1) * LANES):
+            edge = int(edges[lane])
+            for side in range(2):
+                node = ends[edge, side]
+                if slot_of[node] == 0:
+                    slots[count, NODE], slots[count, IS_QUEUED], slots[count, IS_SCANNED] = node, 0, 0
+                    keys[count] = 0.0  # a source's own edge is reached even if neither of its ends is
+                    store(metres, base + count, far)
+                    count += 1
+                    slot_of[node] = count
+                way = lengths[edge] - alongs[lane] if side else alongs[lane]
+                metres[base + slot_of[node] - 1, lane % LANES] = legs[lane] + max(way, 0.0)
+
+        limits, ring = load(radii, tile), np.float32(0.0)
+        while True:
+            ring += np.float32(max(RING_M, RING_SHARE * ring))
+            head = tail = 0
+            for slot in range(count):
+                if keys[slot] <= ring:
+                    slots[tail, QUEUE], slots[slot, IS_QUEUED] = slot, 1
+                    tail += 1
+            while head != tail:
+                here = slots[np.uint32(head), QUEUE]
+                head = head + 1 if head + 1 < room else 0
+                node, walked = slots[here, NODE], load(metres, base + here)
+                is_new = slots[here, IS_SCANNED] == 0
+                keys[here], slots[here, IS_QUEUED], slots[here, IS_SCANNED] = FAR, 0, 1
+                for arc in range(first_arc[node], first_arc[node + one]):
+                    to = heads[arc]
+                    if slot_of[to] == 0:
+                        slots[count, NODE], slots[count, IS_QUEUED], slots[count, IS_SCANNED] = to, 0, 0
+                        keys[count] = FAR
+                        store(metres, base + count, far)
+                        count += 1
+                        slot_of[to] = count
+                    there = np.uint32(slot_of[to] - one)
+                    if is_new and slots[there, IS_SCANNED] == 0:
+                        back = np.uint32(ends[arc_edges[arc], 0] != node)
+                        reached[found, 0] = arc_edges[arc]
+                        reached[found, one + back], reached[found, 2 - back] = base + here, base + there
+                        found += 1
+                    old, new = load(metres, base + there), walked + arc_metres[arc]
+                    store(metres, base + there, minimum(old, new))
+                    key = least(if_at_most(old, new, far, if_at_most(new, limits, new, far)))
+                    keys[there] = min(keys[there], key)
+                    if key <= ring and slots[there, IS_QUEUED] == 0:
+                        slots[np.uint32(tail), QUEUE], slots[there, IS_QUEUED] = there, 1
+                        tail = tail + 1 if tail + 1 < room else 0
+            if len(crowd):
+                passed = like(metres, 0.0)
+                for slot in range(count):
+                    node = slots[slot, NODE]
+                    if crowd[node, MASS] > 0:
+                        walked, spread = load(metres, base + slot), crowd[node, SPREAD]
+                        if alert_radius < FAR:
+                            x, y = crowd[node, X], crowd[node, Y]
+                            walked = walked + _alerted(xs, ys, tile, x, y, alert_radius - spread, metres)
+                        passed += if_at_most(walked, ring - spread, crowd[node, MASS], 0.0)
+                wanted = needed[min(int(ring / step), len(needed) - 1)]
+                limits = if_at_most(like(metres, wanted), passed, minimum(limits, ring), limits)
+            if total(if_at_most(limits, ring, 0.0, 1.0)) == 0:
+                break
+
+        store(radii, tile, limits)
+        for slot in range(count):
+            slot_of[slots[slot, NODE]] = 0
+        base, tile, done = base + count, tile + 1, done + 1
+        first[done] = found
+    return tile
+
+
+@kernel
+def gather(
+    tile: int,
+    first: Ints,
+    reached: Indices,
+    metres: Metres,
+    lengths: Floats,
+    sources: tuple[Metres, Metres, Metres, Floats, Floats],
+    first_target: Indices,
+    targets: Floats,
+    alert_radius: float,
+) -> tuple[Ints, Indices, Metres]:
+    """For each tile of a search: its first row, and in each row a target with the walks to it.
+
+    A row of `targets` holds along, leg, x, y, and the start and end of a stretch that it stands for. A source
+    inside that stretch has only the legs to walk, and the alert radius is widened by half its length.
+    """
+    edges, alongs, legs, xs, ys = sources
+    count, one = 0, np.uint32(1)
+    for k in range(first[-1]):
+        count += first_target[reached[k, 0] + one] - first_target[reached[k, 0]]
+    rows, members = np.zeros(len(first), np.int64), np.empty(count, np.uint32)
+    walks, count = np.empty((count, LANES), np.float32), 0
+    for done in range(len(first) - 1):
+        own_edge, own_along, own_leg = (
+            load(edges, tile + done),
+            load(alongs, tile + done),
+            load(legs, tile + done),
+        )
+        for k in range(first[done], first[done + 1]):
+            edge = reached[k, 0]
+            for target in range(first_target[edge], first_target[edge + one]):
+                along, start, end = targets[target, 0], targets[target, 4], targets[target, 5]
+                round_ends = minimum(
+                    load(metres, reached[k, 1]) + along, load(metres, reached[k, 2]) + (lengths[edge] - along)
+                )
+                direct = abs(own_along - along)
+                if start < end:
+                    direct = if_at_most(minimum(own_along - start, end - own_along), 0.0, direct, 0.0)
+                walk = minimum(round_ends, if_at_most(abs(own_edge - edge), 0.5, direct + own_leg, FAR))
+                if alert_radius < FAR:
+                    x, y, radius = targets[target, 2], targets[target, 3], alert_radius + (end - start) / 2
+                    walk = walk + _alerted(xs, ys, tile + done, x, y, radius, metres)
+                store(walks, count, walk + targets[target, 1])
+                members[count] = target
+                count += 1
+        rows[done + 1] = count
+    return rows, members, walks
+
+
+@kernel
+def nearest_first(rows: Ints, members: Indices, walks: Metres, radii: Metres) -> tuple[Ints, Indices, Metres]:
+    """From `gather`, each source's own list of the targets within its radius, in order of distance."""
+    size, longest, one = 0, 0, np.uint32(1)
+    for tile in range(len(rows) - 1):
+        within = like(walks, 0.0)
+        for row in range(rows[tile], rows[tile + 1]):
+            within += if_at_most(load(walks, row), load(radii, tile), 1.0, 0.0)
+        size, longest = size + int(total(within)), max(longest, rows[tile + 1] - rows[tile])
+    first = np.zeros(LANES * (len(rows) - 1) + 1, np.int64)
+    listed, metres = np.empty(size, np.uint32), np.empty(size, np.float32)
+    kept, ends = np.empty(longest + 1, np.uint32), np.empty(longest + 2, np.uint32)
+    for source in range(len(first) - 1):
+        tile, lane, start, count = (
+            source // LANES,
+            np.uint32(source % LANES),
+            np.uint64(first[source]),
+            np.uint32(0),
+        )
+        for row in range(rows[tile], rows[tile + 1]):
+            kept[count] = row
+            count = np.uint32(count + (walks[np.uint32(row), lane] <= radii[source]))
+        # A counting sort into as many bins as targets leaves the insertion sort little to do.
+        furthest = np.float32(1e-3)
+        for j in range(count):
+            furthest = max(furthest, walks[kept[j], lane])
+        scale = np.float32(count) / (furthest * furthest) * np.float32(0.999)
+        for j in range(count + one):
+            ends[j] = 0
+        for j in range(count):
+            ends[np.uint32(walks[kept[j], lane] ** 2 * scale) + one] += one
+        for j in range(count):
+            ends[j + one] += ends[j]
+        for j in range(count):
+            walk = walks[kept[j], lane]
+            bin_ = np.uint32(walk**2 * scale)
+            metres[start + ends[bin_]], listed[start + ends[bin_]] = walk, members[kept[j]]
+            ends[bin_] += one
+        for j in range(start + one, start + count):
+            place, walk, member = np.uint64(j), metres[j], listed[j]
+            while place > start and metres[place - one] > walk:
+                metres[place], listed[place] = metres[place - one], listed[place - one]
+                place -= one
+            metres[place], listed[place] = walk, member
+        first[source + 1] = first[source] + count
+    return first, listed, metres
