@@ -12,7 +12,7 @@ from geofw.inputs.demand.demand import Demand
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.service.companion_files import companion_points, read_companion
-from geofw.inputs.service.opening_hours import read_opening, tag
+from geofw.inputs.service.opening_hours import Opening, read_opening, tag
 from geofw.inputs.tables.names import free_name
 from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import counted
@@ -52,8 +52,13 @@ def read_defibrillators(source: Source, demand: Demand, reach_m: float = 10_000.
     if far := (is_placed & ~is_near).sum():
         table.notes.append(f"{counted(far, 'row')} of {table.name} left out for being too far away to fetch.")
     table, points = table.take(is_near), points[is_near]
+    return one_for_each_spot(table, points, read_opening(table), demand, "defibrillator")
 
-    opening = read_opening(table)
+
+def one_for_each_spot(
+    table: Table, points: Floats, opening: Opening, demand: Demand, noun: str
+) -> Defibrillators:
+    """A spot is open whenever one of its rows is."""
     _, first, spot = np.unique(np.rint(points / SPOT_M), axis=0, return_index=True, return_inverse=True)
     if repeats := len(points) - len(first):
         table.notes.append(f"{counted(repeats, 'row')} of {table.name} merged with another at the same spot.")
@@ -63,7 +68,7 @@ def read_defibrillators(source: Source, demand: Demand, reach_m: float = 10_000.
     )
     if not (by_day & by_night).all():
         table.notes.append(
-            f"Of {counted(len(first), 'defibrillator')} in {table.name}, {(~by_day).sum():,} counted as shut "
+            f"Of {counted(len(first), noun)} in {table.name}, {(~by_day).sum():,} counted as shut "
             f"by day and {(~by_night).sum():,} as shut at night."
         )
     points, rows = points[first[order]], table.take(first[order]).typed()

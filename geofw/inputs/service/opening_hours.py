@@ -121,7 +121,10 @@ def _tidied(text: str) -> str:
     text = re.sub(r"\s*[-–—]\s*", "-", text)
     text = re.sub(r"(?i)\b(mo|tu|we|th|fr|sa|su)(n|e|es|d|u|urs|i|t|[a-z]*day)\b", r"\1", text)
     text = re.sub(r"(?<=\d)\.(?=\d\d\b)", ":", text)
-    return re.sub(r"(?<![\d:/])(\d\d?)(?![\d:/])", r"\1:00", text)
+    text = re.sub(r"(?<![\d:/])(\d\d?)(?![\d:/])", r"\1:00", text)
+    # "9-5" may well end in the afternoon, so it is not guessed at.
+    spans = re.findall(r"(\d+):\d\d-(\d+):", text)
+    return "" if any(0 < int(end) <= int(start) <= 12 for start, end in spans) else text
 
 
 def _answers(table: Table, column: str) -> tuple[Flags, Flags]:
