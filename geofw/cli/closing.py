@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 from geofw.cli.terminal import Terminal
 from geofw.errors import InputError
-from geofw.export.text.overview_text import column_key, groups_answer, overview_rows, sweep_answer
-from geofw.export.text.sentences import LEADING_ASSUMPTIONS, Summary, answer
+from geofw.export.text.goal import Summary
+from geofw.export.text.overview_rows import column_key, overview_rows
+from geofw.export.text.overview_text import groups_answer, sweep_answer
+from geofw.export.text.sentences import LEADING_ASSUMPTIONS, answer
 
 if TYPE_CHECKING:
     from geofw.api.groups import Groups

@@ -30,13 +30,13 @@ KINDS = {
             incidents_per_year=500,
             **QUICK,
         ),
-        ["Whom should we recruit?", "extra survivors a year", "Rounding the targets", "Who is left out?"],
+        ["Where to recruit most", "extra survivors a year", "Rounding the targets", "Who is left out?"],
     ),
     "evaluation": (
         lambda: geofw.evaluate(tracts(), existing="existing", threads=1, cell_size_m=50),
-        ["existing volunteers", "Where would one more help most?"],
+        ["existing volunteers", "Where one more would help most"],
     ),
-    "points": (lambda: geofw.solve(points(3), volunteers=2, **QUICK), ["overfits", "Latitude, longitude"]),
+    "points": (lambda: geofw.solve(points(3), volunteers=2, **QUICK), ["overfits", "squares of 500 m"]),
     "one point": (lambda: geofw.solve(points(1), volunteers=0.1, **QUICK), ["Where 0.1 volunteers"]),
     "no benefit": (
         lambda: geofw.solve(

@@ -1,37 +1,28 @@
 /* Puts a plan on a Leaflet map. Users' text only ever enters the page as textContent. */
 "use strict";
 
+async function geofwInflate(packed) {
+  const text = atob(packed), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
+
 function geofwShowPlan(map, plan) {
   const painter = new GeofwPainter(plan);
   const corners = L.latLngBounds(plan.corners);
   const container = map.getContainer();
   const format = new Intl.NumberFormat("en", { maximumSignificantDigits: 7 }).format;
-  let shown = plan.layers[0];
+  const element = geofwElement;
+  const baseMap = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+    maxNativeZoom: 19, maxZoom: 22, attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+  });
+  let shown = plan.layers[0], baseMapName = "Base map (from the internet)", markInTable;
 
-  function element(tag, className, parent, text) {
-    const made = L.DomUtil.create(tag, className, parent);
-    if (text !== undefined) made.textContent = text;
-    return made;
-  }
-
-  function fillLegend(legend, layer, scale) {
-    legend.replaceChildren();
-    element("div", "geofw-title", legend, layer.title);
-    const keys = element("div", "geofw-keys", legend);
-    if (layer.colours) {
-      const ramp = element("div", "geofw-ramp", keys);
-      layer.colours.forEach((colour, i) => {
-        const step = element("div", "", ramp);
-        step.style.borderTopColor = colour;
-        element("span", i ? "" : "geofw-first", step, i ? layer.ticks[i - 1] : layer.ticks.length ? "" : "0 everywhere");
-      });
-    }
-    for (const dots of painter.dotsOf(layer).reverse()) {
-      const key = element("div", "geofw-dot", keys), radius = painter.dotRadius(dots, scale);
-      element("i", "", key).style.cssText = `width:${2 * radius}px;height:${2 * radius}px;background:${dots.colour}`;
-      element("span", "", key, dots.label);
-    }
-    element("div", "geofw-note", legend, layer.note);
+  function fillLegend(scale) {
+    const label = element("label", "", geofwFillLegend(legend, painter, shown, scale, () => sheet._redraw()));
+    const onchange = ({ target }) => (target.checked ? baseMap.addTo(map) : baseMap.remove());
+    Object.assign(element("input", "", label), { type: "checkbox", checked: map.hasLayer(baseMap), onchange });
+    label.append(baseMapName);
   }
 
   function view() {
@@ -57,13 +48,13 @@ function geofwShowPlan(map, plan) {
   L.DomEvent.disableClickPropagation(legend);
 
   function refresh() {
-    fillLegend(legend, shown, view().scale);
+    fillLegend(view().scale);
     container.style.setProperty("--geofw-legend", `${legend.offsetHeight}px`);
   }
 
   let isWhole = true;
   function showWhole() {
-    fillLegend(legend, shown, 0);
+    fillLegend(0);
     map.setMinZoom(0);
     const padding = { paddingTopLeft: [10, 56], paddingBottomRight: [10, legend.offsetHeight + 10] };
     if (map.getSize().y > legend.offsetHeight + 100) map.fitBounds(corners, { ...padding, animate: false });
@@ -87,30 +78,46 @@ function geofwShowPlan(map, plan) {
     });
   }
 
+  function stepAt(layerPoint) {
+    const { left, top, scale } = view();
+    return [(layerPoint.x - left) / scale, (layerPoint.y - top) / scale];
+  }
+
+  function placeOf(x, y) {
+    const { left, top, scale } = view();
+    return map.layerPointToLatLng([left + x * scale, top + y * scale]);
+  }
+
+  /* The index of the place within `reach` pixels of a step, or -1. */
+  function nearest(places, x, y, reach) {
+    const { scale } = view(), pixels = places.map(([placeX, placeY]) => Math.hypot(placeX - x, placeY - y) * scale);
+    const least = Math.min(...pixels);
+    return least <= reach ? pixels.indexOf(least) : -1;
+  }
+
   function factsAt(layerPoint) {
-    const { left, top, scale } = view(), x = (layerPoint.x - left) / scale, y = (layerPoint.y - top) / scale;
+    const [x, y] = stepAt(layerPoint);
     const card = element("div", "geofw-facts");
     const line = (label, value) => {
       const row = element("div", "", card);
       element("span", "", row, label);
       element("b", "", row, value);
     };
+    for (const part of painter.contextOf(shown).filter((each) => each.names).reverse()) {
+      const mark = nearest(part.places, x, y, 7);
+      if (mark >= 0) return element("strong", "", card, part.names[mark]).parentNode;
+    }
     if (plan.units) {
       const row = painter.unitAt(x, y);
       if (row < 0) return null;
       element("strong", "", card, plan.units.names[row]);
-      for (const { label, values, suffix } of plan.units.facts) {
-        line(label, values[row] === null ? "–" : format(values[row]) + suffix);
-      }
+      for (const fact of plan.units.facts) line(fact.label, geofwFactText(fact, row));
       return card;
     }
-    if (!shown.dots) return null;
-    const pixels = shown.dots.places.map(([dotX, dotY]) => Math.hypot(dotX - x, dotY - y) * scale);
-    const nearest = pixels.indexOf(Math.min(...pixels));
-    if (pixels[nearest] > 12) return null;
-    const [dotX, dotY] = shown.dots.places[nearest];
-    const { lat, lng } = map.layerPointToLatLng([left + dotX * scale, top + dotY * scale]).wrap();
-    line(shown.dots.fact, format(shown.dots.masses[nearest]));
+    const dot = shown.dots ? nearest(shown.dots.places, x, y, 12) : -1;
+    if (dot < 0) return null;
+    const { lat, lng } = placeOf(...shown.dots.places[dot]).wrap();
+    line(shown.dots.fact, format(shown.dots.masses[dot]));
     line("Near", `${lat.toFixed(3)}, ${lng.toFixed(3)}`);
     return card;
   }
@@ -118,7 +125,7 @@ function geofwShowPlan(map, plan) {
   function addTooltip() {
     const tooltip = L.tooltip({ opacity: 1 });
     map.on("mousemove click", ({ latlng, layerPoint, containerPoint, originalEvent }) => {
-      const card = !originalEvent.target.closest(".leaflet-control, .geofw-legend") && factsAt(layerPoint);
+      const card = !originalEvent.target.closest(".leaflet-control, .geofw-legend, .leaflet-popup, .leaflet-marker-icon") && factsAt(layerPoint);
       if (!card) return tooltip.close();
       const below = containerPoint.y < 200;
       const inside = Math.min(Math.max(containerPoint.x, 125), map.getSize().x - 125);
@@ -140,30 +147,32 @@ function geofwShowPlan(map, plan) {
     map.on("zoomend", () => map.dragging[isWhole ? "disable" : "enable"]());
   }
 
-  // Paper has no tabs, so it gets every layer, each with its own legend and scale bar.
-  function paintForPaper(holder) {
-    const width = 330, height = Math.round(Math.min(330, Math.max(140, (width * plan.size[1]) / plan.size[0])));
-    const scale = Math.min(width / plan.size[0], (height - 16) / plan.size[1]), sharpness = 3;
-    const box = [0, 0, width, height];
-    const paper = { left: (width - scale * plan.size[0]) / 2, top: 0, scale, seen: box, clear: box };
-    const middle = corners.getCenter();
-    const metresPerPixel = map.distance(middle, [middle.lat, middle.lng + 1e-3]) * 1e3
-      * (corners.getEast() - corners.getWest()) / (scale * plan.size[0]);
-    const power = 10 ** Math.floor(Math.log10(90 * metresPerPixel));
-    const bar = power * [5, 2, 1].find((digit) => digit * power <= 90 * metresPerPixel);
-    holder.replaceChildren();
-    for (const layer of plan.layers) {
-      const figure = element("figure", "", holder), canvas = element("canvas", "", figure);
-      Object.assign(canvas, { width: width * sharpness, height: height * sharpness });
-      const context = canvas.getContext("2d");
-      context.scale(sharpness, sharpness);
-      painter.paint(context, layer, paper);
-      Object.assign(context, { fillStyle: "#27313d", textAlign: "left", font: "10px system-ui, sans-serif" });
-      context.fillRect(0, height - 7, bar / metresPerPixel, 2);
-      context.fillText(bar < 1000 ? `${format(bar)} m` : `${format(bar / 1000)} km`, bar / metresPerPixel + 5, height - 6);
-      fillLegend(element("figcaption", "geofw-legend", figure), layer, scale);
-    }
-    holder.parentNode.classList.add("painted");
+  function mark(row) {
+    painter.chosen = row;
+    markInTable(row);
+    sheet._redraw();
+  }
+
+  function linkTable(holder) {
+    markInTable = geofwShowTable(holder, plan.units, (row) => {
+      const [west, north, east, south] = painter.shapes[row].box;
+      const box = L.latLngBounds(placeOf(west, north), placeOf(east, south)).pad(1);
+      map.fitBounds(box, { animate: false, paddingTopLeft: [0, 50], paddingBottomRight: [0, legend.offsetHeight] });
+      if (map.getZoom() < plan.wholeZoom) showWhole();
+      mark(row);
+      container.scrollIntoView({ block: "nearest" });
+    });
+    map.on("click", ({ layerPoint }) => mark(painter.unitAt(...stepAt(layerPoint))));
+  }
+
+  function paintForPaper() {
+    const middle = corners.getCenter(), first = document.getElementById("paper-map"), others = document.getElementById("paper-maps");
+    const metresPerDegree = 1e3 * map.distance(middle, [middle.lat, middle.lng + 1e-3]);
+    const metresPerStep = (metresPerDegree * (corners.getEast() - corners.getWest())) / plan.size[0];
+    first.replaceChildren();
+    others.replaceChildren();
+    plan.layers.forEach((layer, i) => geofwPaintStill(i ? others : first, painter, layer, i ? [260, 300] : [400, 470], metresPerStep));
+    document.body.classList.add("painted");
   }
 
   container.classList.add("geofw-map");
@@ -177,15 +186,20 @@ function geofwShowPlan(map, plan) {
     refresh();
   });
   map.on("resize", () => (isWhole ? showWhole() : refresh()));
-  map.on("layeradd", ({ layer }) => {
-    if (layer instanceof L.GridLayer) map.getPane("geofw").style.opacity = 0.75;
+  map.on("layeradd layerremove", () => {
+    map.getPane("geofw").style.opacity = Object.values(map._layers).some((layer) => layer instanceof L.GridLayer) ? 0.7 : 1;
   });
-  const holder = document.getElementById("paper-maps");
-  if (holder) yieldToScrolling();
+  baseMap.once("tileerror", () => {
+    baseMapName = "Base map (the internet did not send it)";
+    refresh();
+  });
+  const isReport = Boolean(document.getElementById("paper-map")), table = document.getElementById("areas");
+  if (isReport) yieldToScrolling();
+  if (table) linkTable(table);
   painter.ready.then(() => {
     sheet.decoded = true;
     sheet._redraw();
-    if (holder) addEventListener("beforeprint", () => paintForPaper(holder));
+    if (isReport) addEventListener("beforeprint", paintForPaper);
     container.dataset.ready = "true";
   });
 }

@@ -4,40 +4,28 @@ matplotlib's would not, and importing it adds 0.3 s to every plan that is saved.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from html import escape
 
 from geofw.export.gis.scales import round_step
+from geofw.export.report.section import Chart, Series
 from geofw.export.text.formatting import aligned, figures
 
 MOST_MARKS = 40
 
 
-@dataclass(frozen=True)
-class Series:
-    """A named line through (x, y) points. `steps` holds each value until the next."""
-
-    name: str
-    points: Sequence[tuple[float, float]]
-    colour: str
-    dashed: bool = False
-    marked: bool = True
-    steps: bool = False
-
-
-def line_chart(series: Sequence[Series], *, x_title: str, y_title: str, y_percent: bool = True) -> str:
-    """A figure for a page with assets/report.css. The x axis starts at 0."""
-    series = [line for line in series if line.points]
+def line_chart(chart: Chart) -> str:
+    """A figure for a page with assets/report.css."""
+    series, x_title, y_title = [line for line in chart.series if line.points], chart.x_title, chart.y_title
     xs, ys = zip(*(point for line in series for point in line.points), strict=True)
-    x_ticks, y_ticks = _ticks(0, max(xs)), _ticks(min(ys), max(ys))
+    x_ticks, y_ticks = _ticks(0, max(xs), whole=all(x % 1 == 0 for x in xs)), _ticks(min(ys), max(ys))
 
     def place(x: float, y: float) -> tuple[float, float]:
         across = (x - x_ticks[0]) / (x_ticks[-1] - x_ticks[0])
         return round(100 * across, 2), round(100 * (y_ticks[-1] - y) / (y_ticks[-1] - y_ticks[0]), 2)
 
     marks = []
-    factor, suffix = (100, "%") if y_percent else (1, "")
+    factor, suffix = (100, "%") if chart.y_percent else (1, "")
     y_labels = aligned([factor * tick for tick in y_ticks], suffix, None)
     for tick, label in zip(y_ticks, y_labels, strict=True):
         y = place(0, tick)[1]
@@ -56,8 +44,10 @@ def line_chart(series: Sequence[Series], *, x_title: str, y_title: str, y_percen
     )
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def _ticks(low: float, high: float, *, whole: bool = False) -> list[float]:
     step = round_step(max(high - low, 1e-3 * abs(high), 1e-6) / 5)
+    if whole and step % 1:
+        step = round_step(max(step, 1), (1, 2, 5, 10))
     first = math.floor(low / step)
     return [count * step for count in range(first, max(first + 1, math.ceil(high / step)) + 1)]
 

@@ -7,19 +7,15 @@ from urllib.parse import quote
 import pandas as pd
 
 from geofw.export.gis.columns import inert
-from geofw.export.report.charts import line_chart
 from geofw.export.report.page import common_values
+from geofw.export.report.section import Chart
 from geofw.export.report.sweep_chart import axis_titles, sweep_series, write_chart, yearly_series
 from geofw.export.store.destination import SUMMARY
 from geofw.export.templates import write_page
-from geofw.export.text.overview_text import (
-    column_key,
-    groups_answer,
-    overview_rows,
-    planless_note,
-    sweep_answer,
-)
-from geofw.export.text.sentences import Summary, goal_of
+from geofw.export.text.goal import Summary, goal_of
+from geofw.export.text.overview_rows import column_key, overview_rows, planless_note
+from geofw.export.text.overview_text import groups_answer, sweep_answer
+from geofw.export.text.setting_words import plain
 
 OVERVIEW_FILES = {
     "sweep": ("sweep.csv", "sweep.png", "report.html", SUMMARY),
@@ -71,31 +67,31 @@ def _rows(answer: Summary) -> list[dict[str, Any]]:
     return [*rows, {"volunteers": target.get("volunteers"), "note": note}] if note else rows
 
 
-def _charts(summary: Summary) -> list[str]:
+def _charts(summary: Summary) -> list[Chart]:
     if not (summary["plans"] or summary["target"]["tried"]):
         return []
     across, up = axis_titles(summary)
-    charts = [line_chart(sweep_series(summary), x_title=across, y_title=up)]
+    charts = [Chart(sweep_series(summary), across, up)]
     if summary["settings"].get("incidents_per_year"):
         up = f"Extra {goal_of(summary).people} a year"
-        charts.append(line_chart(yearly_series(summary), x_title=across, y_title=up, y_percent=False))
+        charts.append(Chart(yearly_series(summary), across, up, y_percent=False))
     return charts
 
 
 def _write_page(summary: Summary, path: Path) -> None:
     is_sweep = summary["kind"] == "sweep"
     headings, rows = overview_rows(summary)
-    settings = summary["settings"]
     write_page(
         "overview.html",
         path,
         **common_values(summary),
-        title="How many volunteers do we need?" if is_sweep else f"Volunteers by {summary['group']}",
-        source=[settings.get("source"), settings.get("group_value")],
-        sentences=sweep_answer(summary) if is_sweep else groups_answer(summary),
+        sentences=[plain(each) for each in (sweep_answer(summary) if is_sweep else groups_answer(summary))],
         charts=_charts(summary) if is_sweep else [],
         headings=headings,
         rows=[(folder and quote(folder), cells) for folder, cells in rows],
         key=column_key(summary, headings),
-        groups=[group | {"link": quote(group["folder"] or "")} for group in summary.get("groups", ())],
+        groups=[
+            group | {"link": quote(group["folder"] or ""), "error": plain(group["error"] or "")}
+            for group in summary.get("groups", ())
+        ],
     )

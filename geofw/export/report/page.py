@@ -1,106 +1,111 @@
 """report.html: the whole answer in one file that needs no network."""
 
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from geofw.export.gis.columns import holds_points
-from geofw.export.gis.scales import gain_scale
-from geofw.export.report import key_figures
+from geofw.export.privacy import ShownPlan, for_readers
+from geofw.export.report.brief import brief_of, leading_places
+from geofw.export.report.charts import line_chart
+from geofw.export.report.picture import write_picture
+from geofw.export.report.section import Section
+from geofw.export.report.sections import left_out, rules, totals, trust
 from geofw.export.templates import write_page
-from geofw.export.text import sentences
-from geofw.export.text.formatting import counted
-from geofw.export.text.sentences import LEADING_ASSUMPTIONS, Summary, goal_of, volunteer_noun
-from geofw.export.text.unit_names import unit_names
-from geofw.export.webmap.folium_map import build_map, map_head, page_of
+from geofw.export.text.goal import Summary, goal_of, places_sites, rough
+from geofw.export.text.sentences import FEATURES
+from geofw.export.text.setting_words import listed_settings, plain
+from geofw.export.text.titles import byline, title_of
+from geofw.export.webmap.areas import gain_measure
+from geofw.export.webmap.embedding import embedded
+from geofw.export.webmap.map_data import map_data
 from geofw.planning.outcome import Outcome
 
 
-def write_report(outcome: Outcome, path: Path) -> None:
-    """Write the report of a plan with plain layers."""
-    summary, settings = outcome.summary, outcome.summary["settings"]
-    row_noun = "incident point" if holds_points(outcome.units) else "unit"
-    page = page_of(build_map(outcome))
-    page.render()
+def write_report(outcome: Outcome, path: Path, picture: Path | None = None) -> None:
+    """Write the report of a plan with plain layers, and its picture, which shows the same map."""
+    plan = for_readers(outcome)
+    data, brief = map_data(plan, pinned=True), brief_of(plan)
+    leading = (
+        _feature_sections("placement").leading(plan) if places_sites(plan.summary) else leading_places(plan)
+    )
     write_page(
         "report.html",
         path,
-        **common_values(summary),
-        goal=goal_of(summary),
-        title=_title(summary),
-        source=[settings.get("source"), settings.get("group_value"), counted(len(outcome.units), row_noun)],
-        headline=sentences.headline(summary),
-        supporting=sentences.supporting_sentences(summary),
-        certificate=sentences.certificate(summary),
-        numbers=key_figures.key_numbers(summary),
-        overfitting=_overfitting_note(summary),
-        comparison=key_figures.comparison_bars(summary),
-        comparison_note=key_figures.comparison_note(summary),
-        has_others=key_figures.has_others(summary),
-        reach=key_figures.reach_bars(summary),
-        spread=key_figures.spread_bars(outcome.units),
-        deciles=key_figures.survival_deciles(outcome.units),
-        accuracy=key_figures.accuracy_rows(summary),
-        convergence=key_figures.convergence_chart(summary),
-        map_head=map_head(),
-        map_html=page.html.render(),
-        map_script=page.script.render(),
-        **_tables(outcome),
+        **common_values(plan.summary),
+        **embedded(data),
+        brief=brief,
+        leading=leading,
+        is_pinned=bool(data["pins"]),
+        table_notes=_table_notes(plan),
+        sections=[section for section in _sections(plan) if section],
+        privacy=_privacy_note(plan),
     )
+    if picture:
+        write_picture(brief, leading, data, picture)
 
 
-def _title(summary: Summary) -> str:
-    if summary["kind"] == "evaluate":
-        return f"What {counted(summary['volunteers'], 'volunteer')} can achieve today"
-    who = counted(summary["volunteers"], volunteer_noun(summary))
-    return f"Where to recruit {who}" if summary["settings"].get("by_unit") else f"Where {who} would help most"
+def _feature_sections(key: str) -> ModuleType:
+    return import_module(f"geofw.export.report.sections.{key}")
 
 
-def _overfitting_note(summary: Summary) -> str | None:
-    demand = summary["demand"]
-    if demand["kind"] != "points":
-        return None
-    if demand["smooth_m"]:
-        return (
-            f"The arrests are past ones, each spread over about {demand['smooth_m']:,.0f} m. Smoothing "
-            "lessens overfitting but does not end it: on future arrests, expect a somewhat lower result."
+def _sections(plan: ShownPlan) -> list[Section | None]:
+    summary = plan.summary
+    return [
+        totals.districts_section(plan),
+        totals.allowed_section(plan),
+        left_out.section(plan),
+        rules.section(plan),
+        *(_feature_sections(key).section(plan) for key in FEATURES if summary.get(key)),
+        trust.unseen_section(summary),
+        trust.ranges_section(summary),
+        trust.accuracy_section(summary),
+    ]
+
+
+def _table_notes(plan: ShownPlan) -> list[str]:
+    summary, notes = plan.summary, []
+    if plan.square_names:
+        notes.append(
+            f"The past arrests are gathered into {plan.square_words}, each named by the latitude and "
+            "longitude of its middle."
         )
-    if summary["kind"] == "evaluate":
-        return "These figures are exact for the past arrests given. Future ones will happen at other spots."
-    return (
-        "The plan overfits: it was both made for and scored on the exact spots of past arrests. Future "
-        "arrests will happen elsewhere, so expect a lower result. For a safer plan, use --smooth or "
-        "plan by area."
-    )
+    if not places_sites(summary):
+        notes.append(f"“One more adds” is the extra {gain_measure(plan)[1]} from one more volunteer there.")
+    if summary.get("cross_validation"):
+        yearly, unseen = summary["survivors_per_year"], summary["cross_validation"]["survivors_per_year"]
+        notes.append(
+            "The figures by area are for the past arrests that the plan was made for, which flatter it."
+        )
+        if yearly and unseen:
+            people = goal_of(summary).people
+            notes.append(
+                f"They add up to {rough(yearly['extra'])} extra {people} a year, against "
+                f"{rough(unseen['extra'])} on unseen arrests."
+            )
+    return notes
 
 
-def _tables(outcome: Outcome) -> dict[str, Any]:
-    summary, units = outcome.summary, outcome.units
-    if holds_points(units):
-        return {"sites": summary["kind"] == "solve" and key_figures.leading_sites(outcome.volunteers)}
-    names = unit_names(units, summary["settings"])
-    per_arrests = gain_scale(outcome.rasters["gain"].values).factor
-    return {
-        "per_arrests": f"{per_arrests:,.0f}",
-        "leading": key_figures.leading_units(units, names, summary, per_arrests),
-        "worst": key_figures.worst_units(units, names, summary),
-    }
+def _privacy_note(plan: ShownPlan) -> str | None:
+    if plan.is_blurred:
+        return (
+            "This page shows no single arrest and no known person's place: they are gathered into areas, or "
+            f"{plan.square_words}. "
+            "The plan's other files, but for the picture, may hold the exact points."
+        )
+    if plan.summary["settings"].get("show_points"):
+        return "This page may show single arrests and people's places. Take care whom it is passed to."
+    return None
 
 
 def common_values(summary: Summary) -> dict[str, Any]:
     """What assets/base.html needs."""
     return {
         "summary": summary,
-        "leading_assumptions": summary["assumptions"][:LEADING_ASSUMPTIONS],
-        "other_assumptions": summary["assumptions"][LEADING_ASSUMPTIONS:],
-        "settings": {
-            name.replace("_", "-"): _setting(value)
-            for name, value in summary["settings"].items()
-            if value is not None and value is not False
-        },
+        "title": title_of(summary),
+        "byline": byline(summary),
+        "assumptions": [plain(sentence) for sentence in summary["assumptions"]],
+        "warnings": [plain(sentence) for sentence in summary["warnings"]],
+        "settings": listed_settings(summary),
+        "line_chart": line_chart,
     }
-
-
-def _setting(value: Any) -> str:
-    if value is True:
-        return "yes"
-    return f"{value:.10g}" if isinstance(value, float) else str(value)

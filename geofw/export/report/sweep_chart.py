@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from geofw.export.report.charts import Series
-from geofw.export.text.sentences import RULES, Summary, goal_of
+from geofw.export.report.section import GREEN, GREY, ORANGE, Series
+from geofw.export.text.goal import RULES, Summary, estimate_of, goal_of
+from geofw.export.text.uncertainty import ERRORS_IN_95
 
 _INK, _SOFT, _GRID = "#14274e", "#566371", "#dde3e8"
-_RULE_COLOURS = {"per_unit": "#2a9d8f", "proportional": "#c2571a", "uniform": "#8794a1"}
+_RULE_COLOURS = {"per_unit": GREEN, "proportional": ORANGE, "uniform": GREY}
 
 
 def axis_titles(summary: Summary) -> tuple[str, str]:
@@ -15,16 +16,25 @@ def axis_titles(summary: Summary) -> tuple[str, str]:
     across = "New volunteers" if summary["existing_volunteers"] else "Volunteers"
     if summary["settings"].get("availability") != 1:
         across += " signed up"
-    return across, goal_of(summary).name.capitalize()
+    is_unseen = any(plan.get("cross_validation") for plan in summary["plans"])
+    return across, goal_of(summary).name.capitalize() + " on unseen arrests" * is_unseen
+
+
+def _without(summary: Summary) -> float:
+    return estimate_of(summary["plans"][0]).without if summary["plans"] else summary["survival_without"]
 
 
 def sweep_series(summary: Summary) -> list[Series]:
     """The target, the baselines, and on top the plans, with every number that a search for a target tried."""
     plans, target = summary["plans"], summary["target"]
     # From a lone plan, a straight line to no volunteers would pass far under the true curve.
-    start = [] if len(plans) == 1 else [(0, summary["survival_without"])]
-    solved = [*(target["tried"] if target else ()), *plans]
-    best = [*start, *sorted({plan["volunteers"]: plan["survival"] for plan in solved}.items())]
+    start = [] if len(plans) == 1 else [(0.0, _without(summary))]
+    estimates = {plan["volunteers"]: estimate_of(plan) for plan in plans}
+    is_unseen = any(each.is_unseen for each in estimates.values())
+    tried = target["tried"] if target and (target.get("cross_validated") or not is_unseen) else ()
+    solved = {each["volunteers"]: each["survival"] for each in tried}
+    solved |= {count: each.survival for count, each in estimates.items()}
+    best = [*start, *sorted(solved.items())]
     series = []
     if target:
         levels = [("Target", target["survival"], "#1c2530")]
@@ -32,15 +42,15 @@ def sweep_series(summary: Summary) -> list[Series]:
         end = best[-1][0] or 1
         series += [Series(name, [(0, y), (end, y)], colour, marked=False) for name, y, colour in levels]
     for key, name in RULES.items():
-        points = [(plan["volunteers"], y) for plan in plans if (y := plan["baselines"].get(key)) is not None]
+        points = [(count, each.baselines[key]) for count, each in estimates.items() if key in each.baselines]
         if points:
             series.append(Series(name, [*start, *points], _RULE_COLOURS[key], dashed=True))
-    return [*series, Series("As planned" if solved else "No new volunteers", best, "#1d5fa8")]
+    return [*series, Series("As planned" if solved else "No new volunteers", best)]
 
 
 def yearly_series(summary: Summary) -> list[Series]:
     """The same lines as extra survivors a year. Needs the arrests a year."""
-    yearly, without = summary["settings"]["incidents_per_year"], summary["survival_without"]
+    yearly, without = summary["settings"]["incidents_per_year"], _without(summary)
     return [
         replace(line, points=[(count, yearly * (survival - without)) for count, survival in line.points])
         for line in sweep_series(summary)
@@ -66,6 +76,10 @@ def write_chart(summary: Summary, path: Path) -> None:
             clip_on=False,
             zorder=3,
         )
+    for plan in summary["plans"]:
+        if (estimate := estimate_of(plan)).is_unseen:
+            margin = ERRORS_IN_95 * estimate.survival_se
+            axes.errorbar(plan["volunteers"], estimate.survival, margin, color=_INK, linewidth=1, capsize=3)
     across, up = axis_titles(summary)
     axes.set_title(f"{up} against the number of volunteers (modelled)", loc="left", color=_INK, wrap=True)
     axes.set(xlabel=across, ylabel=up, xlim=(0, None))
@@ -79,7 +93,7 @@ def write_chart(summary: Summary, path: Path) -> None:
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles[::-1], labels[::-1], loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     if yearly := summary["settings"].get("incidents_per_year"):
-        without = summary["survival_without"]
+        without = _without(summary)
         right = axes.secondary_yaxis(
             "right",
             functions=(lambda share: yearly * (share - without), lambda extra: without + extra / yearly),

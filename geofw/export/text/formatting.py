@@ -30,7 +30,12 @@ def percent(share: float, digits: int = 3) -> str:
     return text + "%" if float(text) < 100 else "over 99.9%"
 
 
-def percent_at_most(share: float) -> str:
+def whole_percent(share: float) -> str:
+    """A share in whole percent, unless that would say none or all."""
+    return f"{share:.0%}" if 0.01 <= share < 0.995 else percent(share, 1 if share < 0.01 else 3)
+
+
+def percent_at_most(share: float, digits: int = 2) -> str:
     """An upper limit, rounded up so that it stays true.
 
     >>> percent_at_most(0.00811), percent_at_most(0.01)
@@ -38,8 +43,18 @@ def percent_at_most(share: float) -> str:
     """
     if share <= 0:
         return "0%"
-    step = 10.0 ** max(math.floor(math.log10(100 * share)) - 1, -6)
-    return figures(math.ceil(100 * share / step - 1e-9) * step, 2) + "%"
+    step = 10.0 ** max(math.floor(math.log10(100 * share)) + 1 - digits, -6)
+    return figures(math.ceil(100 * share / step - 1e-9) * step, digits) + "%"
+
+
+def percent_at_least(share: float) -> str:
+    """A lower limit, rounded down so that it stays true.
+
+    >>> percent_at_least(0.99256), percent_at_least(0.8), percent_at_least(0.8765)
+    ('99.2%', '80%', '87%')
+    """
+    step = 0.1 if share >= 0.95 else 1
+    return figures(math.floor(100 * share / step + 1e-9) * step, 4) + "%"
 
 
 def aligned(values: Iterable[float], suffix: str = "", digits: int | None = 3) -> list[str]:

@@ -2,17 +2,21 @@
 
 from itertools import pairwise
 
-from geofw.export.text.formatting import counted, figures, percent, percent_at_most
-from geofw.export.text.sentences import (
-    NO_OTHER_HELP,
+from geofw.export.text import uncertainty
+from geofw.export.text.formatting import counted, figures, percent
+from geofw.export.text.goal import (
     Summary,
+    estimate_of,
     goal_of,
     has_ambulance,
     is_only_help,
+    stated,
     volunteer_noun,
+    yearly_words,
 )
+from geofw.export.text.overview_rows import group_totals
+from geofw.export.text.sentences import NO_OTHER_HELP, UNSEEN, extra_a_year, share_of_best, straight_lines
 
-NOTHING = "–"
 _LEAST_STEP = 1.2  # Between closer numbers of volunteers, the slope of survival is mostly noise.
 
 
@@ -25,7 +29,8 @@ def sweep_answer(summary: Summary) -> list[str]:
     if len(plans) > 1 or not target:
         sentences.append(_range_sentence(summary))
     if plans:
-        sentences += [_yearly(summary), _returns(summary), _comparison(summary), _certificate(plans)]
+        sentences += [_yearly(summary), _returns(summary), _comparison(plans), _unbeaten(plans)]
+        sentences += [_certificate(plans), straight_lines(summary)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -35,10 +40,12 @@ def groups_answer(summary: Summary) -> list[str]:
     failed = sum(group["error"] is not None for group in groups)
     done = "evaluated" if summary["question"] == "evaluate" else "planned"
     count = counted(len(groups), "group")
+    plans = [plan for group in groups for plan in group["plans"]]
     sentences: list[str | None] = [
+        _total_sentence(summary),
         f"{len(groups) - failed:,} of {count} by {column} could be {done}."
         if failed
-        else f"{count} by {column}, each {done} by itself."
+        else f"{count} by {column}, each {done} by itself.",
     ]
     if summary["question"] != "evaluate":
         sentences.append(
@@ -47,8 +54,40 @@ def groups_answer(summary: Summary) -> list[str]:
         )
     if summary["settings"].get("incidents_per_year"):
         sentences.append("The arrests a year are shared among the groups by their share of the arrests.")
-    sentences.append(_certificate([plan for group in groups for plan in group["plans"]]))
+    if 0 < (tested := sum(estimate_of(plan).is_unseen for plan in plans)) < len(plans):
+        sentences.append(
+            f"Only {tested:,} of the {len(plans):,} plans had enough arrests to be tested on unseen ones. "
+            "The others' figures are likely to be too high."
+        )
+    sentences += [_unbeaten(plans), _certificate(plans), straight_lines(summary)]
     return [sentence for sentence in sentences if sentence]
+
+
+def _total_sentence(summary: Summary) -> str | None:
+    totals = group_totals(summary)
+    if not totals:
+        return None
+    total = _leading_plan(totals)
+    estimate, goal = estimate_of(total), goal_of(summary)
+    which = "the groups that worked" if any(group["error"] for group in summary["groups"]) else "all groups"
+    start = f"Over {which}, with {counted(total['volunteers'], 'volunteer')},"
+    if estimate.without == 0 and not has_ambulance(summary):
+        return f"{start} {_subject(summary)} is {_result(total)}, counting their help alone."
+    change = f"from {stated(estimate.without, total)} to {_result(total)}"
+    if not estimate.yearly:
+        return f"{start} {_subject(summary)} goes {change}."
+    before, after, _ = yearly_words(estimate.yearly)
+    return f"{start} {goal.people} go from {before} to {after} a year, and {_subject(summary)} {change}."
+
+
+def _leading_plan(plans: list[Summary]) -> Summary:
+    return next((plan for plan in plans if plan["folder"].rpartition("/")[2] == "target"), plans[-1])
+
+
+def _result(plan: Summary, scope: str = f" {UNSEEN}") -> str:
+    estimate = estimate_of(plan)
+    interval = f" (95% range {uncertainty.survival_range(plan)}){scope}" if estimate.is_unseen else ""
+    return stated(estimate.survival, plan) + interval
 
 
 def _subject(summary: Summary) -> str:
@@ -64,7 +103,10 @@ def _target_sentence(summary: Summary, target: Summary) -> str:
         return f"No new volunteers are needed for {wanted}: {subject} is already {already}."
     if target["reachable"]:
         needed = counted(target["volunteers"], noun)
-        return f"It takes {needed}, placed as planned, to bring {subject} to {wanted}."
+        plan, scope = _leading_plan(summary["plans"]), ""
+        if target.get("cross_validated") and plan.get("cross_validation"):
+            scope = f" (95% range {uncertainty.survival_range(plan)}) {UNSEEN}"
+        return f"It takes {needed}, placed as planned, to bring {subject} to {wanted}{scope}."
     ceiling = percent(target["ceiling"], 4)
     if target["tried"]:
         last = target["tried"][-1]
@@ -83,28 +125,29 @@ def _target_sentence(summary: Summary, target: Summary) -> str:
 def _range_sentence(summary: Summary) -> str:
     first, last = summary["plans"][0], summary["plans"][-1]
     who = counted(first["volunteers"], volunteer_noun(summary))
-    sentence = f"With {who}, {_subject(summary)} is {percent(first['survival'])}"
+    sentence = f"With {who}, {_subject(summary)} is {_result(first)}"
     if last is not first:
-        sentence += f"; with {figures(last['volunteers'])} it is {percent(last['survival'])}"
+        sentence += f"; with {figures(last['volunteers'])} it is {_result(last, '')}"
     if is_only_help(summary):
         return sentence + ", counting their help alone."
-    return f"{sentence}, against {percent(summary['survival_without'])} without them."
+    return f"{sentence}, against {stated(estimate_of(first).without, first)} without them."
 
 
 def _yearly(summary: Summary) -> str | None:
-    plans = summary["plans"]
-    plan = next((plan for plan in plans if plan["folder"] == "target"), plans[-1])
-    if not plan["survivors_per_year"]:
+    plan = _leading_plan(summary["plans"])
+    yearly = estimate_of(plan).yearly
+    if not yearly:
         return None
-    extra = f"{figures(plan['survivors_per_year']['extra'], 2)} extra {goal_of(summary).people}"
-    ending = NO_OTHER_HELP if is_only_help(summary) else "."
-    return f"With {figures(plan['volunteers'])}, that is about {extra} a year{ending}"
+    sentence = f"With {figures(plan['volunteers'])}, that is {extra_a_year(plan, summary)}"
+    return sentence + (
+        NO_OTHER_HELP if is_only_help(summary) else ": from {} to {}.".format(*yearly_words(yearly))
+    )
 
 
 def _returns(summary: Summary) -> str | None:
     """How the worth of one more volunteer falls, if the last step is long enough to measure it."""
-    solved = [(plan["volunteers"], plan["survival"]) for plan in summary["plans"]]
-    pairs = pairwise([(0, summary["survival_without"]), *solved])
+    solved = [(plan["volunteers"], estimate_of(plan).benefit) for plan in summary["plans"]]
+    pairs = pairwise([(0, 0.0), *solved])
     steps = [(b0, b1, (s1 - s0) / (b1 - b0)) for (b0, s0), (b1, s1) in pairs if b1 >= _LEAST_STEP * b0]
     if len(steps) < 2 or not 0 < steps[-1][2] < steps[0][2]:
         return None
@@ -115,12 +158,11 @@ def _returns(summary: Summary) -> str | None:
     )
 
 
-def _comparison(summary: Summary) -> str | None:
+def _comparison(plans: list[Summary]) -> str | None:
     shares = [
-        (simple - plan["survival_without"]) / (plan["survival"] - plan["survival_without"])
-        for plan in summary["plans"]
-        if (simple := plan["baselines"].get("proportional")) is not None
-        and plan["survival"] > plan["survival_without"]
+        (each.baselines["proportional"] - each.without) / each.benefit
+        for each in map(estimate_of, plans)
+        if "proportional" in each.baselines and each.benefit > 0
     ]
     if not shares:
         return None
@@ -128,75 +170,28 @@ def _comparison(summary: Summary) -> str | None:
     return f"Simply spreading the same number in proportion to arrests gives {ends} of the benefit."
 
 
-def _certificate(plans: list[Summary]) -> str | None:
-    searched = [plan for plan in plans if plan["converged"] is not None]
-    if short := sum(not plan["converged"] for plan in searched):
-        return (
-            f"In {short} of {counted(len(searched), 'plan')} the search ended before it met the gap "
-            "asked for, so a better spread may exist: see each plan's gap."
-        )
-    if not searched:
+def _unbeaten(plans: list[Summary]) -> str | None:
+    verdicts = [verdict for verdict in map(uncertainty.beats_rules, plans) if verdict is not None]
+    if all(verdicts):
         return None
-    widest = percent_at_most(max(plan["gap"] for plan in searched))
-    rival = "No other spread of the same number, present at random,"
-    return f"{rival} could add more than {widest} to a plan's benefit."
+    which = "the plan does" if len(plans) == 1 else f"{verdicts.count(False)} of the {len(plans)} plans do"
+    if verdicts.count(False) == 1 < len(plans):
+        which += "es"
+    return f"On unseen arrests, {which} not clearly beat the best simple rule."
 
 
-def overview_rows(summary: Summary) -> tuple[list[str], list[tuple[str | None, list[str]]]]:
-    """Headings, and each row's folder and cells. Columns that are empty throughout are left out."""
-    groups = summary.get("groups") or [{"value": NOTHING, "error": None, **summary}]
-    rows = []
-    for group in groups:
-        name = {"Group": group["value"]}
-        rows += [(plan["folder"], name | _cells(summary, plan, group["target"])) for plan in group["plans"]]
-        if "groups" in summary and (note := planless_note(group)):
-            rows.append((None, name | {"Note": "failed" if group["error"] else note}))
-    order = max((list(cells) for _, cells in rows), key=len, default=[])
-    headings = [
-        heading for heading in order if any(cells.get(heading, NOTHING) != NOTHING for _, cells in rows)
-    ]
-    return headings, [
-        (folder, [cells.get(heading, NOTHING) for heading in headings]) for folder, cells in rows
-    ]
-
-
-def planless_note(answer: Summary) -> str | None:
-    """Why a sweep or a group lacks a plan that was asked for."""
-    target = answer["target"]
-    if not target or target["folder"]:
-        return answer.get("error")
-    if target["reachable"]:
-        return "target already met"
-    return f"target out of reach; ceiling {percent(target['ceiling'], 4)}"
-
-
-def _cells(summary: Summary, plan: Summary, target: Summary | None) -> dict[str, str]:
-    yearly = plan["survivors_per_year"]
-    return {
-        "Volunteers": figures(plan["volunteers"]),
-        goal_of(summary).heading: _share(plan["survival"]),
-        "Without": _share(plan["survival_without"] or None),
-        "Extra a year": f"{yearly['extra']:,.1f}" if yearly else NOTHING,
-        "By arrests": _share(plan["baselines"].get("proportional")),
-        "Evenly": _share(plan["baselines"].get("uniform")),
-        "Gap": NOTHING if plan["gap"] is None else percent_at_most(plan["gap"]),
-        "Note": "target" if target and target["folder"] == plan["folder"] else NOTHING,
-    }
-
-
-def _share(value: float | None) -> str:
-    return NOTHING if value is None else percent(value, 4)
-
-
-def column_key(summary: Summary, headings: list[str]) -> str:
-    """What the short headings mean."""
-    goal = goal_of(summary)
-    alone = "" if has_ambulance(summary) else ", with no ambulance counted"
-    meanings = {
-        "Without": f"{goal.name} without these volunteers",
-        "Extra a year": f"the {goal.people} that they add{alone}",
-        "By arrests": "the same number spread in proportion to arrests",
-        "Evenly": "spread evenly",
-        "Gap": "the most that another spread could add to the benefit",
-    }
-    return " ".join(f"{heading}: {meanings[heading]}." for heading in headings if heading in meanings)
+def _certificate(plans: list[Summary]) -> str | None:
+    if short := sum(plan["converged"] is False for plan in plans):
+        return (
+            f"In {short} of {counted(len(plans), 'plan')} the search ended before it came as close to the "
+            "best as was asked, so a better spread may exist."
+        )
+    gaps = [plan["gap"] for plan in plans if plan["gap"] is not None]
+    if not gaps:
+        return None
+    each = "Each plan" if len(gaps) == len(plans) else "Each plan with a proved limit"
+    scope = " on the past arrests" if any(plan.get("cross_validation") for plan in plans) else ""
+    return (
+        f"{each} gives at least {share_of_best(max(gaps))} of the benefit that the best spread of the same "
+        f"number, present at random, could give{scope}."
+    )

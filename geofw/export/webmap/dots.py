@@ -1,8 +1,11 @@
 """Gather a measure's many light atoms into as many dots as a reader can take in."""
 
+from typing import Any
+
 import numpy as np
 
 from geofw.arrays import Floats
+from geofw.export.webmap.map_frame import MapFrame
 
 MOST_SITES = 200_000
 _POOLS_ACROSS = 1000
@@ -43,3 +46,17 @@ def _pooled(sites: Floats, masses: Floats) -> tuple[Floats, Floats]:
     member = np.zeros(len(totals), np.int64)
     member[pools] = np.arange(len(sites))
     return sites[member[totals > 0]], totals[totals > 0]
+
+
+def dots_json(
+    frame: MapFrame, sites: Floats, masses: Floats, dot_mass: float, colour: str, label: str
+) -> dict[str, Any]:
+    """Dots for assets/paint.js, the heaviest first so that they hide no others. `label` names `dot_mass`."""
+    order = np.argsort(-masses, kind="stable")
+    return {
+        "places": frame.whole_steps(sites[order]),
+        "masses": [round(mass) if mass >= 10 else float(f"{mass:.2g}") for mass in masses[order].tolist()],
+        "mass": dot_mass,
+        "colour": colour,
+        "label": label,
+    }

@@ -61,23 +61,33 @@ class MapFrame:
 
 def frame_of(outcome: Outcome) -> MapFrame:
     """The frame around a plan's rasters, which cover its units and the ground near them."""
-    raster, source = outcome.rasters["survival"], outcome.units.crs
+    return frame_around(raster_bounds(outcome.rasters["survival"]), outcome.units.crs)
+
+
+def raster_bounds(raster: Raster) -> Floats:
     rows, columns = raster.values.shape
     east, south = raster.west + columns * raster.cell_m, raster.north - rows * raster.cell_m
+    return np.array([raster.west, south, east, raster.north])
+
+
+def frame_around(bounds: Floats, source: CRS) -> MapFrame:
+    west, south, east, north = bounds
     to_degrees = Transformer.from_crs(source, 4326, always_xy=True)
-    longitude, _ = to_degrees.transform((raster.west + east) / 2, (south + raster.north) / 2)
+    longitude, _ = to_degrees.transform((west + east) / 2, (south + north) / 2)
     mercator = CRS(f"+proj=webmerc +lon_0={longitude:.6f} +datum=WGS84")
     to_mercator = Transformer.from_crs(source, mercator, always_xy=True)
-    west, south, east, north = to_mercator.transform_bounds(raster.west, south, east, raster.north)
+    west, south, east, north = to_mercator.transform_bounds(west, south, east, north)
     step = max(east - west, north - south) / STEPS
     width, height = math.ceil((east - west) / step), math.ceil((north - south) / step)
     return MapFrame(source, mercator, to_mercator, round(longitude, 6), west, north, step, width, height)
 
 
-def outlines(units: gpd.GeoDataFrame, frame: MapFrame) -> list[list[list[int]]]:
-    """Each unit's rings, as x, y and then the moves from each corner to the next."""
+def outlines(
+    units: gpd.GeoDataFrame, frame: MapFrame, most_corners: int = MOST_CORNERS
+) -> list[list[list[int]]]:
+    """Each unit's rings, as `moves`. A hole turns the other way round from the ring that it is in."""
     corners = shapely.get_num_coordinates(units.geometry.values).sum()
-    kept = (MOST_CORNERS + 7 * len(units)) / corners
+    kept = (most_corners + 7 * len(units)) / corners
     return [rings for block in row_blocks(units) for rings in _rings(_simplified(block, frame, kept))]
 
 
@@ -95,26 +105,32 @@ def _simplified(units: gpd.GeoDataFrame, frame: MapFrame, kept: float) -> NDArra
 
 
 def _rings(shapes: NDArray) -> list[list[list[int]]]:
-    parts, unit_of_part = shapely.get_parts(shapes, return_index=True)
+    parts, unit_of_part = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
     rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    corners = shapely.get_coordinates(rings).round().astype(np.int64)
-    ends = shapely.get_num_coordinates(rings).cumsum()
-    starts = np.r_[0, ends[:-1]]
-    moves = np.diff(corners, axis=0, prepend=corners[:1])
-    moves[starts] = corners[starts]
-    numbers = moves.ravel().tolist()
     listed: list[list[list[int]]] = [[] for _ in shapes]
-    for unit, start, end in np.column_stack([unit_of_part[part_of_ring], starts, ends]).tolist():
-        listed[unit].append(numbers[2 * start : 2 * end - 2])
+    for unit, ring in zip(unit_of_part[part_of_ring].tolist(), moves(rings), strict=True):
+        listed[unit].append(ring[:-2])
     return listed
 
 
-def raster_image(raster: Raster, scale: Scale, frame: MapFrame, *, overhang: bool) -> str:
+def moves(lines: NDArray) -> list[list[int]]:
+    """Each line, which is in steps, as x, y and then the moves from each corner to the next."""
+    corners = shapely.get_coordinates(lines).round().astype(np.int64)
+    counts = shapely.get_num_coordinates(lines)
+    starts = counts.cumsum() - counts
+    steps = np.diff(corners, axis=0, prepend=corners[:1])
+    steps[starts] = corners[starts]
+    numbers = steps.ravel().tolist()
+    return [numbers[start:end] for start, end in (2 * np.column_stack([starts, starts + counts])).tolist()]
+
+
+def raster_image(raster: Raster, scale: Scale, frame: MapFrame, *, overhang: bool, blocky: bool) -> str:
     """A raster in its classes' colours, as the address of a PNG that fills the frame.
 
     With `overhang` it runs a little past its edge, so that the map can trim it to the units' outlines.
+    With `blocky` its cells show as the squares that they are.
     """
-    pixels = min(MOST_PIXELS, PIXELS_PER_CELL * max(raster.values.shape))
+    pixels = MOST_PIXELS if blocky else min(MOST_PIXELS, PIXELS_PER_CELL * max(raster.values.shape))
     width, height = (max(1, round(side * pixels / STEPS)) for side in (frame.width, frame.height))
     across, down = frame.width * frame.step / width, frame.height * frame.step / height
     values = np.full((height, width), np.nan, np.float32)
@@ -127,7 +143,7 @@ def raster_image(raster: Raster, scale: Scale, frame: MapFrame, *, overhang: boo
         dst_transform=rasterio.Affine(across, 0, frame.west, 0, -down, frame.north),
         dst_crs=frame.mercator.to_wkt(),
         dst_nodata=np.nan,
-        resampling=Resampling.bilinear,
+        resampling=Resampling.nearest if blocky else Resampling.bilinear,
     )
     known = np.isfinite(values)
     classes = np.zeros(values.shape, np.uint8)

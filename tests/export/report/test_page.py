@@ -78,7 +78,7 @@ def test_each_layer_shows_the_right_colour_in_the_right_place(make_outcome, tmp_
     eastward = [(x + 975) / 1950 for x, _ in SPOTS]
     layers = {
         "Volunteers": ("per km²", [4 / 0.84, 8, 12, 16]),
-        "Incidents": ("per km², of every 1,000", [100 / 0.84, 200, 300, 400]),
+        "Arrests": ("per km², of every 1,000", [100 / 0.84, 200, 300, 400]),
         "Survival": ("surviving", [4 + 16 * share for share in eastward]),
         "Gain": ("per 10,000 arrests", [40 * share for share in eastward]),
     }
@@ -93,13 +93,6 @@ def test_each_layer_shows_the_right_colour_in_the_right_place(make_outcome, tmp_
     assert bar.bounding_box()["width"] / kilometre * 1000 == pytest.approx(
         float(bar.text_content()[:-2]), rel=0.03
     )
-
-
-def test_the_opening_gives_the_answer_and_the_three_assumptions(hostile, open_page):
-    opening = open_page(hostile[1] / "report.html").locator("header").text_content()
-    for words in ("12.0%", "0.75%", "planning model", "First assumption", "Third assumption", NAMES[0]):
-        assert words in opening
-    assert "Fourth assumption" not in opening
 
 
 def test_a_phone_needs_no_sideways_scrolling_and_taps_for_facts(hostile, open_page):
@@ -118,8 +111,8 @@ def test_paper_gets_all_four_layers(hostile, open_page):
     outcome, folder = hostile
     page = open_page(folder / "report.html")
     page.pdf()
-    assert len(set(page.locator("#paper-maps .geofw-title").all_text_contents())) == 4
-    pictures = page.locator("#paper-maps canvas").evaluate_all("all => all.map(canvas => canvas.toDataURL())")
+    assert len(set(page.locator("figure .geofw-title").all_text_contents())) == 4
+    pictures = page.locator("figure canvas").evaluate_all("all => all.map(canvas => canvas.toDataURL())")
     assert len(set(pictures)) == 4
     assert colours_at(page, outcome, SPOTS[3:]) == [legend_colour(page, 16)], "printing spoilt the screen"
 
