@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from geofw.errors import InputError
 from geofw.experiments import trials as experiments
 from geofw.experiments.saving import check_paper_destination, save_experiments
 from geofw.inputs.demand.demand import Demand
@@ -34,6 +35,8 @@ def paper(
     """
     check_paper_destination(Path(out), overwrite)
     city, report = read_demand(sample_path(), rate="arrests") if demand is None else demand, progress or quiet
+    if city.smooth_m == "auto":
+        raise InputError("The paper's experiments choose no width. Give --smooth in metres, or leave it out.")
     found = experiments.run_experiments(
         city,
         experiments.FULL if full else experiments.QUICK,

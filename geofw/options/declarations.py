@@ -5,7 +5,7 @@ from dataclasses import replace
 from geofw.options.option import Option
 
 MOST_VOLUNTEERS = 1_000_000
-MOST_SITES = 20_000
+MOST_SITES = 100_000
 
 PLANNING = ("solve", "sweep")
 SPREADS = (*PLANNING, "evaluate")
@@ -40,11 +40,11 @@ OPTIONS = (
                "The volunteers to score: points, a column of the units, or a saved plan's folder.",
                required=True, home="question", commands=("evaluate",), label="Today's volunteers"),
         Option("--new-aeds N", "whole", "How many new defibrillators to place.",
-               least=1, most=MOST_SITES, commands=("place",), label="New defibrillators"),
+               least=1, most=MOST_SITES, home="question", commands=("place",), label="New defibrillators"),
         Option("--posts N", "whole", "Or how many posts: responders with a defibrillator, at fixed sites.",
-               least=1, most=MOST_SITES, commands=("place",), label="Or posts"),
+               least=1, most=MOST_SITES, home="question", commands=("place",), label="Or posts"),
         Option("--post-availability P", "share", "The chance that a post is staffed and answers.", 1.0,
-               above=0, most=1, commands=("place",), label="Posts answer"),
+               least=0.01, most=1, home="question", commands=("place",), label="Posts answer"),
         Option("--full", "flag", "Use the paper's counts of iterations and trials, which takes far longer.",
                commands=("paper",)),
     ),
@@ -62,6 +62,11 @@ OPTIONS = (
         Option("--smooth M|auto", "number", "Spread each past arrest over about this distance. With auto, "
                "the width is the one that does best on unseen arrests.",
                keyword="smooth_m", unit="m", least=0, most=100_000, or_text=True, label="Spread points over"),
+        Option("--date COL", "column", "The arrests' date or time. It is found by itself where it is plain.",
+               label="Date field"),
+        Option("--repeats keep|merge", "choice", "Rows with one place and one date are separate arrests, or "
+               "one arrest that is listed once for each vehicle.", "keep", choices=("keep", "merge"),
+               label="Repeated rows"),
         Option("--missing error|zero|N", "text", "What an empty or suppressed rate means.", "error",
                label="Empty values"),
     ),

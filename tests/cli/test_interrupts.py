@@ -67,21 +67,22 @@ def test_the_first_run_says_that_it_compiles_and_can_be_interrupted(earlier, tmp
 
 
 @pytest.mark.parametrize(
-    "work",
+    ("command", "work"),
     [
-        "sum(range(10**13))",
-        "while True:\n        with contextlib.suppress(BaseException): time.sleep(9)",
+        ("solve --volunteers 1", "sum(range(10**13))"),
+        ("paper --out nowhere", "sum(range(10**13))"),
+        ("solve --volunteers 1", "while 1:\n        with contextlib.suppress(BaseException): time.sleep(9)"),
     ],
-    ids=["holding the GIL", "swallowed"],
+    ids=["holding the GIL", "reading for the paper", "swallowed"],
 )
-def test_work_that_ignores_the_interrupt_is_ended_anyway(work):
+def test_work_that_ignores_the_interrupt_is_ended_anyway(command, work):
     script = (
         "import contextlib, sys, time, geofw.cli\n"
         f"def stubborn(*_, **__):\n    print('Working', file=sys.stderr, flush=True)\n    {work}\n"
         "geofw.read_demand = stubborn\n"
         "sys.exit(geofw.cli.main())"
     )
-    process = start("solve", "units", "--volunteers", 1, "--progress", "json", python=("-c", script))
+    process = start(*command.split(), "units", "--progress", "json", python=("-c", script))
     wait_for(process, "Working")
     time.sleep(0.2)
     assert interrupt(process).events == [{"event": "error", "code": 130, "message": "Interrupted."}]

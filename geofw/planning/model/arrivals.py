@@ -7,18 +7,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
 from geofw.core.problem import Incidents
-from geofw.planning.model.frame import Frame
 from geofw.planning.scenario.definition import Fleet
 
-# Incidents are sorted into at most 2**LEVELS kinds, each with a survival curve of its own.
-LEVELS = 12
+# Incidents are sorted into at most so many kinds, each with a survival curve of its own.
+MOST_KINDS = 4096
+# Kinds are alike in the mean of exp(−wait / scale) at these minutes, which span how fast the curves fall.
+SCALES_MIN = np.array([1.0, 4.0, 16.0])
+# Stations that are asked less often than this do not tell kinds apart.
+TELLING_CHANCE = 0.02
 # The chance that every nearer ambulance is busy, under which further stations are not asked.
 NEGLIGIBLE_CHANCE = 1e-7
 _BATCH = 50_000
+
+# From points and a count: the metres driven from so many of the nearest stations to each, and which they are.
+NearestStations = Callable[[Floats, int], tuple[Floats, Ints]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,62 +45,73 @@ NO_AMBULANCE = Arrivals(np.empty((1, 0)), np.empty((1, 0)))
 
 
 def find_arrivals(
-    fleet: Fleet, frame: Frame, pilot: Incidents, row_of_place: Ints, deadlines_min: Sequence[float]
+    fleet: Fleet,
+    nearest: NearestStations | None,
+    pilot: Incidents,
+    row_of_place: Ints,
+    deadlines_min: Sequence[float],
 ) -> Arrivals:
     """Sort incidents into kinds that wait alike.
 
-    Kinds are exact for a table or a column with few enough different rows. Otherwise each stands for a small
-    patch of `pilot`, and has the patch's mean times.
+    Kinds are exact for a table or a column with few enough different rows. Otherwise each stands for
+    the incidents of `pilot` whose waits are close, wherever they are, and has their mean times.
 
     Args:
+        nearest: Among `driven_stations`, if there are any.
         pilot: Incidents that cover the region. Where nothing is driven at a speed, some in every place.
         row_of_place: The demand's row for each value of `Incidents.unit`.
     """
-    calls = _Calls(fleet, frame, row_of_place)
+    calls = _Calls(fleet, nearest, row_of_place)
     features = calls.features(pilot)
-    splits = _Splits.fit(features)
-    leaves, kinds = np.unique(splits.leaves(features), return_inverse=True)
+    bins = _Bins(features)
+    kinds = bins.of(features)
     arrivals = calls.mean_arrivals(pilot, kinds, deadlines_min)
-    # A leaf is empty only where its sibling's members are all alike, and then nothing is sent to it.
-    kind_of_leaf = np.searchsorted(leaves, np.arange(2**LEVELS)).clip(max=len(leaves) - 1)
-    if len(leaves) == 1:
+    if not kinds.any():
         return arrivals
     if not drives_at_speed(fleet):
-        kind_of_place = np.zeros(len(row_of_place), np.int64)
-        kind_of_place[pilot.unit] = kinds
-        return replace(arrivals, kind_of=lambda incidents: kind_of_place[incidents.unit])
-    return replace(arrivals, kind_of=lambda incidents: kind_of_leaf[splits.leaves(calls.features(incidents))])
+        kind_of_row = np.zeros(row_of_place.max() + 1, np.int64)
+        kind_of_row[row_of_place[pilot.unit]] = kinds
+        return replace(arrivals, kind_of=lambda incidents: kind_of_row[row_of_place[incidents.unit]])
+    return replace(arrivals, kind_of=lambda incidents: bins.of(calls.features(incidents)))
+
+
+def driven_stations(fleet: Fleet) -> Ints:
+    """The stations that have no table of minutes."""
+    if fleet.minutes is None:
+        return np.arange(len(fleet.ambulances))
+    return np.flatnonzero(np.isnan(fleet.minutes[0]))
 
 
 def drives_at_speed(fleet: Fleet) -> bool:
     """Whether the wait depends on where in its unit an arrest is."""
-    return fleet.minutes is None or bool(np.isnan(fleet.minutes[0]).any())
+    return bool(len(driven_stations(fleet)))
 
 
 class _Calls:
     """The stations in order of arrival, for any incident."""
 
-    def __init__(self, fleet: Fleet, frame: Frame, row_of_place: Ints) -> None:
-        self.fleet, self.row_of_place = fleet, row_of_place
-        table = np.full((1, len(fleet.ambulances)), np.nan) if fleet.minutes is None else fleet.minutes
-        self.driven, self.tabled = np.flatnonzero(np.isnan(table[0])), np.flatnonzero(~np.isnan(table[0]))
-        self.table = table[:, self.tabled]
-        self.tree = None if fleet.points is None else cKDTree(frame.to_core(fleet.points[self.driven]))
+    def __init__(self, fleet: Fleet, nearest: NearestStations | None, row_of_place: Ints) -> None:
+        self.fleet, self.nearest, self.row_of_place = fleet, nearest, row_of_place
+        self.driven = driven_stations(fleet)
+        self.tabled = np.setdiff1d(np.arange(len(fleet.ambulances)), self.driven)
+        self.table = np.empty((1, 0)) if fleet.minutes is None else fleet.minutes[:, self.tabled]
         self.metres_per_minute = fleet.speed_kmh * 1000 / 60
-        needed = 1 if fleet.busy == 0 else np.ceil(np.log(NEGLIGIBLE_CHANCE) / np.log(fleet.busy))
-        self.asked = int(min(needed, len(fleet.ambulances)))
 
-    def arrivals(self, points: Floats, places: Ints) -> tuple[Floats, Floats]:
+    def stations_asked(self, least_chance: float) -> int:
+        needed = 1 if self.fleet.busy == 0 else np.ceil(np.log(least_chance) / np.log(self.fleet.busy))
+        return int(min(needed, len(self.fleet.ambulances)))
+
+    def arrivals(self, points: Floats, places: Ints, asked: int) -> tuple[Floats, Floats]:
         """Minutes from the call for the nearest stations, and the chance that each is the one that comes."""
         minutes, stations = np.empty((len(points), 0)), np.empty((len(points), 0), np.int64)
         if len(self.tabled):
             minutes = self.table[self.row_of_place[places] if len(self.table) > 1 else 0 * places]
             stations = np.broadcast_to(self.tabled, minutes.shape)
-        if self.tree is not None and len(self.driven):
-            metres, nearest = self.tree.query(points, range(1, min(self.asked, len(self.driven)) + 1))
+        if self.nearest is not None:
+            metres, nearest = self.nearest(points, min(asked, len(self.driven)))
             minutes = np.hstack([minutes, metres / self.metres_per_minute])
             stations = np.hstack([stations, self.driven[nearest]])
-        order = np.argsort(minutes, axis=1, kind="stable")[:, : self.asked]
+        order = np.argsort(minutes, axis=1, kind="stable")[:, :asked]
         all_busy = self.fleet.busy ** self.fleet.ambulances[np.take_along_axis(stations, order, axis=1)]
         chances = -np.diff(np.cumprod(all_busy, axis=1), axis=1, prepend=1.0)
         return self.fleet.delay_min + np.take_along_axis(minutes, order, axis=1), chances
@@ -104,65 +120,63 @@ class _Calls:
         return [slice(start, start + _BATCH) for start in range(0, len(incidents.points), _BATCH)]
 
     def features(self, incidents: Incidents) -> Floats:
-        """Numbers that are close where incidents wait alike."""
-        if not len(self.tabled) and self.asked > 1:
-            return incidents.points  # asking for many neighbours would cost more than the solve
-        blocks = []
+        """Minutes that are close where incidents wait alike."""
+        asked, blocks = self.stations_asked(TELLING_CHANCE), []
         for batch in self._batches(incidents):
-            minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch])
-            rank_weights = self.fleet.busy ** np.arange(self.asked)
-            blocks.append(np.column_stack([minutes * rank_weights, chances[:, 0]]))
+            minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch], asked)
+            # Survival falls off with the wait, so long waits need not be told apart so finely.
+            columns = [30 * np.log1p(minutes[:, 0] / 30)]
+            if asked > 1:
+                later, chances = minutes - minutes[:, :1], chances / chances.sum(axis=1, keepdims=True)
+                columns += [-s * np.log((chances * np.exp(-later / s)).sum(axis=1)) for s in SCALES_MIN]
+            blocks.append(np.column_stack(columns))
         return np.vstack(blocks)
 
     def mean_arrivals(self, incidents: Incidents, kinds: Ints, deadlines_min: Sequence[float]) -> Arrivals:
-        sums = np.zeros((3, kinds.max() + 1, self.asked))
-        in_time = {deadline: np.zeros(sums.shape[1]) for deadline in deadlines_min}
+        asked = self.stations_asked(NEGLIGIBLE_CHANCE)
         # Places with no incidents still get times, for the maps.
         weights = incidents.weights + 1e-12 / len(kinds)
+        weights = weights / np.bincount(kinds, weights)[kinds]
+        waits, mean_chances = np.zeros((2, kinds.max() + 1, asked))
+        in_time = {deadline: np.zeros(len(waits)) for deadline in deadlines_min}
         for batch in self._batches(incidents):
-            minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch])
+            minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch], asked)
+            chances = np.maximum(chances, 1e-200)
             members = (kinds[batch], np.arange(len(minutes)))
-            gather = sparse.csr_array((weights[batch], members), shape=(sums.shape[1], len(minutes)))
-            sums += [gather @ minutes, gather @ chances, gather @ np.ones_like(minutes)]
-            minutes = np.round(minutes, 9)
+            gather = sparse.csr_array((weights[batch], members), shape=(len(waits), len(minutes)))
+            waits += gather @ (chances * minutes)
+            mean_chances += gather @ chances
             for deadline, total in in_time.items():
-                total += gather @ (chances * (minutes <= deadline)).sum(axis=1)
+                total += gather @ (chances * (np.round(minutes, 9) <= deadline)).sum(axis=1)
         # Rounding keeps an ambulance that comes exactly at a target time from missing it by a hair.
-        return Arrivals(
-            np.round(sums[0] / sums[2], 9),
-            sums[1] / sums[2],
-            {deadline: np.round(total / sums[2, :, 0], 12) for deadline, total in in_time.items()},
-        )
+        in_time = {deadline: np.round(total, 12) for deadline, total in in_time.items()}
+        return Arrivals(np.round(waits / mean_chances, 9), mean_chances, in_time)
 
 
-@dataclass(frozen=True, eq=False)
-class _Splits:
-    """A binary tree in heap order. What exceeds `limits[i]` in `columns[i]` goes to node i's second child."""
+class _Bins:
+    """The finest lattice on which some rows of features fill at most MOST_KINDS cells."""
 
-    columns: Ints
-    limits: Floats
+    def __init__(self, features: Floats) -> None:
+        fine, coarse = 1e-8, 100.0
+        for _ in range(10):
+            self._step = (fine * coarse) ** 0.5
+            is_enough = len(np.unique(self._keys_of(features))) <= MOST_KINDS
+            fine, coarse = (fine, self._step) if is_enough else (self._step, coarse)
+        self._step = coarse
+        self._keys, first = np.unique(self._keys_of(features), return_index=True)
+        self._examples = features[first]
 
-    @classmethod
-    def fit(cls, features: Floats) -> _Splits:
-        """Halve the distinct rows again and again, each time along the column that varies most."""
-        columns, limits = np.zeros(2**LEVELS, np.int64), np.full(2**LEVELS, np.inf)
-        pending = [(1, np.unique(features, axis=0))]
-        while pending:
-            node, rows = pending.pop()
-            if node >= 2**LEVELS or len(rows) == 1:
-                continue
-            column = np.ptp(rows, axis=0).argmax()
-            values = np.sort(rows[:, column])
-            steps = np.flatnonzero(values[1:] > values[:-1])
-            middle = steps[np.abs(steps + 1 - len(values) / 2).argmin()]
-            halfway = (values[middle] + values[middle + 1]) / 2
-            columns[node], limits[node] = column, halfway if halfway < values[middle + 1] else values[middle]
-            above = rows[:, column] > limits[node]
-            pending += [(2 * node, rows[~above]), (2 * node + 1, rows[above])]
-        return cls(columns, limits)
+    def _keys_of(self, features: Floats) -> Ints:
+        # A hash of the cell, with powers of a large odd number, which overflow on purpose.
+        factors = np.cumprod(np.full(features.shape[1], 6364136223846793005))
+        return np.floor(features / self._step).astype(np.int64) @ factors
 
-    def leaves(self, features: Floats) -> Ints:
-        rows, nodes = np.arange(len(features)), np.ones(len(features), np.int64)
-        for _ in range(LEVELS):
-            nodes = 2 * nodes + (features[rows, self.columns[nodes]] > self.limits[nodes])
-        return nodes - 2**LEVELS
+    def of(self, features: Floats) -> Ints:
+        """The cell of each row, or else the nearest that is filled."""
+        keys = self._keys_of(features)
+        cells = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
+        if len(unseen := np.flatnonzero(self._keys[cells] != keys)):
+            from scipy.spatial import cKDTree
+
+            cells[unseen] = cKDTree(self._examples).query(features[unseen])[1]
+        return cells

@@ -1,20 +1,24 @@
 """Simple rules for spreading volunteers, under the same settings as the plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from collections.abc import Callable
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.geometry.point_sets import merged, thinned
-from geofw.core.geometry.sampling import Mixture, Points
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Model, Score
-from geofw.planning.model.region import ATOMS_EACH, Region
+from geofw.planning.model.region import ATOMS_EACH, LEAST_ATOMS, Region
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
 
 BASELINES = ("uniform", "proportional", "per_unit")
+# Beyond so many, the atoms' luck averages out well under the incidents' own.
+FEW_VOLUNTEERS = 300
+REDRAWS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,18 @@ def negligible_beside(model: Model, score: Score) -> float:
     return max(5e-5 * (score.survival - score.without), model.negligible)
 
 
+def with_atoms_error(score: Score, survival_on: Callable[[str], float], volunteers: float) -> Score:
+    """Volunteers by unit are drawn as atoms. Add the luck of that draw to the error, where they are few.
+
+    Args:
+        survival_on: The survival on the same incidents with atoms drawn afresh, for a purpose.
+    """
+    if volunteers > FEW_VOLUNTEERS:
+        return score
+    others = np.array([survival_on(f"atoms {number}") for number in range(REDRAWS)])
+    return replace(score, error=float(np.hypot(score.error, np.append(others, score.survival).std(ddof=1))))
+
+
 def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) -> dict[str, Spread]:
     """Each baseline that has a meaning here, drawn with at least `least_atoms` where it covers an area."""
     scenario = region.scenario
@@ -49,7 +65,7 @@ def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) ->
     if scenario.by_unit:
         amounts = {name: largest_remainders(numbers) for name, numbers in amounts.items()}
     if scenario.by_unit or scenario.daytime is not None:
-        return {name: Spread(region.recruited(numbers), numbers) for name, numbers in amounts.items()}
+        return {name: Spread(region.recruited(numbers, LEAST_ATOMS), numbers) for name, numbers in amounts.items()}
     spreads = {
         name: Spread(_onto_ground(region, region.even_atoms(region.homes, numbers, least_atoms)))
         for name, numbers in amounts.items()
@@ -70,7 +86,7 @@ def unit_amounts(region: Region, volunteers: float) -> dict[str, Floats]:
     if (allowed is not None and allowed.sites is not None) or not areas.any():
         return amounts
     one_each = homes.draw_counts(np.ones(len(areas), np.int64), region.rng("kinds"))
-    kinds = region.model.curves.kinds(one_each)
+    kinds = region.model.curves.kinds(region.incidents_at(one_each.points, one_each.unit))
     existing = None if allowed is None else region.existing_by_unit * areas / region.mixture.areas
     # Borders are ignored, so a unit's volunteers serve only the incidents on its allowed part.
     served = homes.shares * areas / region.mixture.areas
@@ -117,7 +133,7 @@ def _even_over_ground(region: Region, volunteers: float, least_atoms: int) -> Me
     area = polygons_of(hull if allowed is None else shapely.intersection(shape_of(allowed), hull))
     if area[0].is_empty:
         return None
-    mixture = Mixture(*region.frame.edges(area), np.ones(1))
+    mixture = region.places_on(area, np.ones(1))
     return region.even_atoms(mixture, np.array([volunteers]), least_atoms)
 
 

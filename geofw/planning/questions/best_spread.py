@@ -4,8 +4,13 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
+from functools import partial
+from geofw.arrays import Floats
+from geofw.core.problem import Incidents
+from geofw.core.evaluation.scoring import survival_at, score as score_on
+from geofw.planning.uncertainty.cross_validation import Validation, cross_validate, held_out
+from geofw.planning.uncertainty.ranges import assumption_ranges
 from geofw.core.evaluation.scoring import Scorer
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
@@ -13,10 +18,10 @@ from geofw.core.problem import Measure, OnStep, Problem, Score, Solution, Step, 
 from geofw.core.reference import METHODS
 from geofw.errors import InputError
 from geofw.options import declared
-from geofw.planning.model.region import Region
+from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.outcome import Outcome
 from geofw.planning.progress import Progress, quiet, stage
-from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside
+from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside, with_atoms_error
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
@@ -34,6 +39,7 @@ class BestSpread:
         spread: The plan: the solution, in whole people if need be, or a baseline that beat it.
         score: That of `spread`.
         unrounded_survival: The survival that the gap is about. Under `by_unit`, that of fractional targets.
+        fold_plans: Under cross-validation, the solution and the plan that each fold ended with.
     """
 
     region: Region
@@ -45,6 +51,8 @@ class BestSpread:
     baselines: dict[str, float]
     solve_seconds: float
     seconds: float
+    validation: Validation | None
+    fold_plans: dict[int, tuple[Solution, Spread]]
 
     @property
     def survival(self) -> float:
@@ -82,11 +90,21 @@ def solve_scenario(scenario: Scenario, volunteers: float, progress: Progress | N
 def search(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> BestSpread:
     """The plan and its numbers, with no layers or rasters."""
     volunteers, report = check_volunteers(scenario, volunteers), progress or quiet
-    started = time.perf_counter()
+    started, fold_plans = time.perf_counter(), {}
+
+    def score_fold(region: Region, fold: int, arrests: Incidents, report: Progress) -> dict[str, Floats]:
+        solution = _optimise(region, volunteers, _stepper(report))
+        spread = _spread_of(region, solution)
+        fold_plans[region.scenario.demand.smooth_m, fold] = solution, spread
+        spreads = {"plan": spread, "without": Spread(Measure()), **baseline_spreads(region, volunteers)}
+        return {name: survival_at(region.model, s.measures, arrests, region.threads) for name, s in spreads.items()}
+
     report(0.0, "Sampling arrests")
-    region = Region(scenario)
+    tested = 0.0 if scenario.folds is None else 0.8 if scenario.chooses_width else 0.5
+    region, validation = cross_validate(scenario, score_fold, stage(report, 0, tested))
+    report = stage(report, tested, 1)
     solution = _optimise(region, volunteers, _stepper(report))
-    solve_seconds = time.perf_counter() - started
+    solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
     scorer = Scorer(region.model, solution.score.samples, region.threads)
@@ -96,22 +114,24 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
         survivals = scorer.survivals(spread.measures, negligible)
         return scorer.summarise(survivals, np.array(solution.score.without))
 
-    spread, score, unrounded = Spread(solution.measure), solution.score, solution.score.survival
-    if solution.amounts is not None:
-        targets = largest_remainders(solution.amounts)
-        spread = Spread(region.recruited(targets), targets)
-        score = score_of(spread)
+    spread, score, unrounded = _spread_of(region, solution), solution.score, solution.score.survival
+    if solution.amounts is not None and spread.amounts is not None:
+        targets, score = spread.amounts, score_of(spread)
         if np.allclose(targets, solution.amounts, rtol=0, atol=1e-6):
             unrounded = score.survival  # nothing was rounded, so any difference is the luck of the atoms
         else:
             # Atoms only understate an even spread, and the loss from rounding must compare like with like.
-            unrounded = max(unrounded, score_of(Spread(region.recruited(solution.amounts))).survival)
+            unrounded = max(unrounded, score_of(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival)
     rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
     scores = {name: score_of(rival) for name, rival in rivals.items()}
     best = max(scores, key=lambda name: scores[name].survival)
     # The paper's methods are shown as they are, even where a simple rule beats them.
     if scenario.method == "fast" and scores[best].survival > score.survival + score.error:
         spread, score = rivals[best], scores[best]
+    if (amounts := spread.amounts) is not None:
+        score = with_atoms_error(
+            score, lambda purpose: score_of(Spread(region.recruited(amounts, LEAST_ATOMS, purpose))).survival, volunteers
+        )
     return BestSpread(
         region=region,
         volunteers=volunteers,
@@ -122,7 +142,31 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
         baselines={name: rival.survival for name, rival in scores.items()},
         solve_seconds=solve_seconds,
         seconds=time.perf_counter() - started,
+        validation=validation,
+        fold_plans={
+            fold: plan for (width_m, fold), plan in fold_plans.items() if width_m == region.scenario.demand.smooth_m
+        },
     )
+
+
+def _spread_of(region: Region, solution: Solution) -> Spread:
+    if solution.amounts is None:
+        return Spread(solution.measure)
+    targets = largest_remainders(solution.amounts)
+    return Spread(region.recruited(targets, LEAST_ATOMS), targets)
+
+
+def _score_under(found: BestSpread, region: Region) -> tuple[float, float]:
+    """Survival with the plan and without it under other assumptions, on unseen arrests if it was tested."""
+    if found.validation is None:
+        scored = score_on(region.model, found.spread.measures, found.score.samples, region.threads)
+        return scored.survival, scored.without
+    survivals = [
+        [survival_at(region.model, new, held_out(region, fold), region.threads) for new in (spread.measures, Measure())]
+        for fold, (_, spread) in found.fold_plans.items()
+    ]
+    with_plan, without = np.hstack(survivals).mean(axis=1)
+    return float(with_plan), float(without)
 
 
 def _stepper(report: Progress) -> OnStep:
@@ -141,9 +185,7 @@ def _optimise(region: Region, volunteers: float, on_step: OnStep) -> Solution:
     if not scenario.by_unit:
         method = optimise if scenario.method == "fast" else METHODS[scenario.method]
         return method(Problem(region.model, region.ground, volunteers), scenario.effort, on_step)
-    at_home = sparse.eye_array(len(region.shapes), format="csr")
-    whereabouts = tuple(at_home if moves is None else moves for moves in region.whereabouts)
-    profiles = Profiles(region.homes, whereabouts, scenario.caps)
+    profiles = Profiles(*region.recruit_profiles(), scenario.caps)
     return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step)
 
 
@@ -171,8 +213,13 @@ def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
         if region.scenario.by_unit
         else None,
     }
+    findings = {"cross_validation": found.validation and found.validation.summary(region.scenario.incidents_per_year)}
+    started = time.perf_counter()
+    if region.scenario.settings["ranges"]:
+        findings["ranges"] = assumption_ranges(region, partial(_score_under, found), stage(progress, 0, 0.3))
+        progress = stage(progress, 0.3, 1)
     fields = Fields(region, spread.measures, shown, spread.amounts)
-    seconds = found.solve_seconds, found.seconds
+    seconds = found.solve_seconds, found.seconds + time.perf_counter() - started
     return make_outcome(
-        fields, found.volunteers, found.score, found.baselines, search_results, seconds, progress
+        fields, found.volunteers, found.score, found.baselines, search_results, seconds, progress, findings
     )

@@ -1,8 +1,11 @@
 """Score the volunteers that there are."""
 
 import time
-from dataclasses import replace
 
+from functools import partial
+from geofw.core.problem import Incidents
+from geofw.planning.regions import region_for
+from geofw.planning.uncertainty.ranges import assumption_ranges
 from geofw.core.evaluation.scoring import Scorer
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
@@ -18,7 +21,7 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     """The baselines spread the same number of volunteers afresh."""
     report, started = progress or quiet, time.perf_counter()
     report(0.0, "Scoring the volunteers")
-    region, volunteers = Region(scenario), scenario.existing_volunteers
+    region, volunteers = region_for(scenario), scenario.existing_volunteers
     samples = region.samples(volunteers, "evaluation")
     model, scorer = region.model, Scorer(region.model, samples, region.threads)
     survivals = scorer.survivals(Measure(), model.negligible)
@@ -26,10 +29,7 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     scoring_seconds = time.perf_counter() - started
 
     report(0.15, "Comparing with simple rules")
-    periods = tuple(
-        replace(period, existing=region.neighbours(period.availability)) for period in model.periods
-    )
-    afresh, negligible = scorer.under(replace(model, periods=periods)), negligible_beside(model, score)
+    afresh, negligible = scorer.under(region.neighbours_alone()), negligible_beside(model, score)
     rivals = baseline_spreads(region, volunteers) if volunteers else {}
     if scenario.demand.is_points:
         rivals.pop("proportional", None)  # it would know in advance the very arrests that it is scored on
@@ -37,5 +37,16 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     existing = scenario.existing
     by_unit = existing is not None and existing.points is None and not scenario.demand.is_points
     fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
+    findings = {}
+    if scenario.settings["ranges"]:
+        findings["ranges"] = assumption_ranges(region, partial(_score_under, samples), stage(report, 0.3, 0.4))
     seconds = scoring_seconds, time.perf_counter() - started
-    return make_outcome(fields, volunteers, score, baselines, None, seconds, stage(report, 0.4, 1))
+    return make_outcome(fields, volunteers, score, baselines, None, seconds, stage(report, 0.4, 1), findings)
+
+
+def _score_under(samples: tuple[Incidents, ...], region: Region) -> tuple[float, float]:
+    """Survival with the volunteers and without them."""
+    model = region.model
+    scorer = Scorer(model, samples, region.threads)
+    with_them = scorer.survivals(Measure(), model.negligible).mean()
+    return float(with_them), float(scorer.under(nobody_there(model)).survivals(Measure(), 0.0).mean())

@@ -3,18 +3,19 @@
 import numpy as np
 import shapely
 
+from geofw.planning.regions import region_for
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.ground import Ground
 from geofw.core.problem import Measure
-from geofw.planning.model.region import Region
+from geofw.planning.model.region import Region, commuting
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import SURE_MASS
 
 
 def survival_range(scenario: Scenario) -> tuple[float, float]:
     """Survival with no new volunteers, and with all that the caps allow, or else one at every spot."""
-    region = Region(scenario)
+    region = region_for(scenario)
     model, caps = region.model, scenario.caps
     samples = region.samples(0.0, "ceiling")
     if caps is not None and np.isfinite(caps).all():
@@ -33,12 +34,11 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
     assert allowed is not None
     availability, ground = region.model.periods[period].availability, region.ground
     if caps is not None and moves is not None:
-        visited = moves.T @ (caps > 0).astype(float) > 0
-        if not visited.any():
+        may_recruit = (caps > 0).astype(float)
+        homes, visited = moves.diagonal() * may_recruit > 0, commuting(moves).T @ may_recruit > 0
+        shapes = np.concatenate([region.home_shapes[homes], region.destination_shapes[visited]])
+        if not len(shapes):
             return Measure()
-        shapes = region.shapes
-        if allowed.parts is not None:
-            shapes = np.where(shapely.is_empty(allowed.parts), shapes, allowed.parts)
-        ground = Ground(region.frame.edges(shapely.union_all(shapes[visited]))[0])
+        ground = Ground(region.frame.edges(shapely.union_all(shapes))[0])
     sites = ground.edges[:, :2] if ground.is_sites else ground.nearest(incidents, region.threads)
     return Measure(sites, np.full(len(sites), SURE_MASS / (availability or 1.0)))

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
 from geofw.core.evaluation.scoring import Scorer, gain_field, survival_at
 from geofw.core.geometry.point_sets import thinned
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
-from geofw.planning.model.region import Region
+from geofw.planning.model.region import Region, commuting
 from geofw.planning.model.service_curves import service_curves
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES, within
 
@@ -41,28 +41,42 @@ class Fields:
     @cached_property
     def probes(self) -> Incidents:
         """Points in each of the demand's rows, over which its columns are averaged."""
-        region, rows = self.region, len(self.region.shapes)
-        if region.scenario.demand.is_points:
-            return Incidents(region.points, region.scenario.demand.shares, np.arange(rows), np.zeros(rows))
-        return region.cover(
-            3_000 + region.detail(self.volunteers) // 2, max(2, min(32, 100_000 // rows)), "units"
-        )
+        least = max(2, min(32, 100_000 // len(self.region.shapes)))
+        return self.region.row_probes(self._probe_count, least, "units")
+
+    @property
+    def _probe_count(self) -> int:
+        return 3_000 + self.region.detail(self.volunteers) // 2
+
+    @cached_property
+    def probe_rows(self) -> Ints:
+        return self.region.row_of_place[self.probes.unit]
 
     def mean_by_row(self, values: Floats) -> Floats:
         """From a value at each probe."""
-        return np.bincount(self.probes.unit, values) / np.bincount(self.probes.unit)
+        return np.bincount(self.probe_rows, values) / np.bincount(self.probe_rows)
 
     def survival(self, points: Floats, rows: Ints) -> Floats:
         """For an arrest at each point, which lies in or nearest to that row of the demand."""
-        count, scenario, places = len(points), self.region.scenario, rows
-        if scenario.fleet is not None and scenario.demand.smooth_m is not None:
-            places = cKDTree(self.region.place_centres).query(points)[1]
-        incidents = Incidents(points, np.full(count, 1 / count), places, np.zeros(count))
-        model = self.region.model_at(incidents)
-        batches = np.array_split(np.arange(count), count // _BATCH + 1)
-        return np.concatenate(
-            [survival_at(model, self.new, incidents.take(b), self.region.threads) for b in batches]
-        )
+        incidents = self.region.incidents_at(points, rows)
+        return _in_batches(self.region.model_at(incidents), self.new, incidents, self.region.threads)
+
+    def survival_by_row(self, model: Model, new: Deployment) -> Floats:
+        """The mean over each row's arrests, wherever smoothing puts them."""
+        region, demand = self.region, self.region.scenario.demand
+        means = self.mean_by_row(_in_batches(model, new, self.probes, region.threads))
+        if region.smoothing is None or isinstance(region.places, Points):
+            return means
+        probes = region.cover(region.places, self._probe_count, 2, "cells")
+        survivals = _in_batches(model, new, probes, region.threads)
+        in_cells = np.bincount(probes.unit, survivals) / np.bincount(probes.unit)
+        shares = region.row_shares
+        if region.smoothing.rows is None:
+            smoothed = region.smoothing.means(region.smoothed_arrests[0], in_cells)
+        else:
+            sums = np.bincount(region.smoothing.rows, region.places.shares * in_cells, len(demand.units))
+            smoothed = sums / np.maximum(shares, 1e-300)
+        return np.where(shares > 0, smoothed, means)
 
     @cached_property
     def _gains(self) -> Gain:
@@ -77,12 +91,19 @@ class Fields:
         """The survival added by one more signed-up volunteer who lives at each point, in that row."""
         gains = np.zeros(len(points))
         for period, moves in enumerate(self.region.whereabouts):
+            batches = np.array_split(points, len(points) // _BATCH + 1)
+            at_home = np.concatenate([self._gains.at(batch, period) for batch in batches])
             if moves is None:
-                batches = np.array_split(points, len(points) // _BATCH + 1)
-                gains += np.concatenate([self._gains.at(batch, period) for batch in batches])
+                gains += at_home
             else:
-                gains += (moves @ self.mean_by_row(self._gains.at(self.probes.points, period)))[rows]
+                visiting = commuting(moves) @ self.mean_by_row(self._gains.at(self.probes.points, period))
+                gains += moves.diagonal()[rows] * at_home + visiting[rows]
         return gains
+
+
+def _in_batches(model: Model, new: Deployment, incidents: Incidents, threads: int | None) -> Floats:
+    batches = np.array_split(np.arange(len(incidents.points)), len(incidents.points) // _BATCH + 1)
+    return np.concatenate([survival_at(model, new, incidents.take(batch), threads) for batch in batches])
 
 
 def nobody_there(model: Model) -> Model:

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints, Shapes
 from geofw.planning.outcome import Raster
@@ -40,14 +39,17 @@ def _cells_with_data(
     points, rows = region.frame.to_core(grid.centres(cells)), rows[cells]
     if region.scenario.demand.is_points:
         if region.scenario.fleet is not None:
-            rows = cKDTree(region.points).query(points)[1]
+            rows = region.nearest_rows(points)
         return cells, points, rows
     # A cell whose centre is at sea speaks for the land in it: in a far-flung region, for a whole island.
     probed = grid.cell_of(region.frame.to_map(probes.points))
     offshore = np.flatnonzero(centred[probed] < 0)
     places = np.searchsorted(cells, probed[offshore]).clip(max=len(cells) - 1)
     found = cells[places] == probed[offshore]
-    points[places[found]], rows[places[found]] = probes.points[offshore[found]], probes.unit[offshore[found]]
+    points[places[found]], rows[places[found]] = (
+        probes.points[offshore[found]],
+        fields.probe_rows[offshore[found]],
+    )
     return cells, points, rows
 
 

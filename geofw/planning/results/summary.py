@@ -10,6 +10,7 @@ from geofw.core.problem import Score
 from geofw.planning.outcome import FORMAT_VERSION, Outcome
 from geofw.planning.progress import Progress, quiet
 from geofw.planning.questions.baselines import BASELINES
+from geofw.planning.results.context import context_layers
 from geofw.planning.results.fields import Fields, nobody_there, reached_shares
 from geofw.planning.results.rasters import make_rasters
 from geofw.planning.results.vector_layers import unit_layer, volunteer_layer
@@ -29,16 +30,19 @@ def make_outcome(
     search_results: dict[str, Any] | None,
     seconds: tuple[float, float],
     progress: Progress | None,
+    findings: dict[str, Any] | None = None,
 ) -> Outcome:
-    """`search_results` is None for an evaluation. `seconds` holds the solve's, and all so far."""
+    """`search_results` is None for an evaluation. `seconds` holds the solve's, and all so far.
+
+    `findings` are further fields of the summary.
+    """
     report, started = progress or quiet, time.perf_counter()
     region, searched = fields.region, search_results is not None
     scenario, demand = region.scenario, region.scenario.demand
     report(0.0, "Summing up each unit")
-    units, renamings = unit_layer(fields, with_existing=searched and scenario.existing is not None)
-    reached = reached_shares(
-        region, fields.new, region.model if searched else nobody_there(region.model), score.samples
-    )
+    before = region.model if searched else nobody_there(region.model)
+    units, renamings = unit_layer(fields, before, with_existing=searched and scenario.existing is not None)
+    reached = reached_shares(region, fields.new, before, score.samples)
     report(0.5, "Drawing the rasters")
     rasters = make_rasters(fields)
 
@@ -63,6 +67,9 @@ def make_outcome(
         "baselines": {name: baselines.get(name) for name in BASELINES},
         "reached": reached,
         **(search_results or _NO_SEARCH),
+        "cross_validation": None,
+        "ranges": None,
+        **(findings or {}),
         "crs": demand.units.crs.to_string(),
         "demand": {
             "kind": "points" if demand.is_points else "units",
@@ -75,7 +82,7 @@ def make_outcome(
         "seconds": {"solve": seconds[0], "total": seconds[1] + time.perf_counter() - started},
     }
     report(1.0, "Done")
-    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters)
+    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters, context_layers(scenario))
 
 
 def _strict(value: Any) -> Any:

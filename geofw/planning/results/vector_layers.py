@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from geofw.arrays import Floats
+from geofw.core.problem import Measure, Model
 from geofw.planning.results.fields import Fields
 
 
@@ -14,11 +15,14 @@ def volunteer_layer(fields: Fields) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"volunteers": fields.shown.masses}, geometry=points, crs=crs)
 
 
-def unit_layer(fields: Fields, *, with_existing: bool) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """The user's rows with the plan's columns, and a warning for each of theirs that had to be renamed."""
+def unit_layer(fields: Fields, before: Model, *, with_existing: bool) -> tuple[gpd.GeoDataFrame, list[str]]:
+    """The user's rows with the plan's columns, and a warning for each of theirs that had to be renamed.
+
+    `before` is the model that `survival_without` is about.
+    """
     region, probes = fields.region, fields.probes
     demand = region.scenario.demand
-    columns: dict[str, Floats] = {"incident_share": demand.shares}
+    columns: dict[str, Floats] = {"incident_share": region.row_shares if region.smoothing else demand.shares}
     if not demand.is_points:
         volunteers = fields.amounts
         if volunteers is None:
@@ -27,8 +31,12 @@ def unit_layer(fields: Fields, *, with_existing: bool) -> tuple[gpd.GeoDataFrame
         columns["volunteers_per_km2"] = volunteers / region.mixture.areas * 1e6
         if with_existing:
             columns["existing_volunteers"] = region.existing_by_unit
-    columns["survival"] = fields.mean_by_row(fields.survival(probes.points, probes.unit))
-    columns["gain"] = fields.mean_by_row(fields.gain(probes.points, probes.unit))
+    columns["survival"] = fields.survival_by_row(region.model, fields.new)
+    columns["gain"] = fields.mean_by_row(fields.gain(probes.points, fields.probe_rows))
+    columns["survival_without"] = fields.survival_by_row(before, Measure())
+    if yearly := region.scenario.incidents_per_year:
+        benefits = columns["survival"] - columns["survival_without"]
+        columns["extra_survivors_per_year"] = yearly * columns["incident_share"] * benefits
 
     renamed = _free_names([str(name) for name in demand.units.columns], set(columns))
     units = demand.units.rename(columns=renamed).assign(**columns)

@@ -31,10 +31,12 @@ def read_allowed(
 ) -> tuple[Allowed, list[str]]:
     """The ground that `--allow` and `--exclude` leave within `reach_m` of the region, and warnings."""
     warnings: list[str] = []
+    rows = None
     if not isinstance(allow, str) or allow not in ("units", "hull"):
         layer = read_ground(allow, demand, option="--allow")
         warnings += layer.warnings
         allowed = _near(Allowed(layer.area, layer.sites, leaves_out=True), demand, reach_m)
+        rows = getattr(layer, "rows", None)
     elif allow == "hull":
         allowed = Allowed(hull=shapely.get_coordinates(hull_of(demand)))
     elif demand.is_points:
@@ -45,12 +47,12 @@ def read_allowed(
         layer = read_ground(exclude, demand, option="--exclude")
         warnings += layer.warnings
         if shapely.intersects(layer.area, shapely.convex_hull(shape_of(allowed))):
-            allowed = _without(allowed, layer.area)
+            allowed = replace(_without(allowed, layer.area), excluded=layer.area)
         else:
             warnings.append("--exclude takes nothing away: all its polygons lie outside the allowed ground.")
     if allowed.leaves_out and allowed.area is not None and not demand.is_points:
-        allowed = replace(allowed, parts=_allowed_parts(demand.units.geometry.to_numpy(), allowed.area))
-    return allowed, warnings
+        allowed = replace(allowed, parts=clipped(demand.units.geometry.to_numpy(), allowed.area))
+    return replace(allowed, rows=rows), warnings
 
 
 def shape_of(allowed: Allowed) -> shapely.Geometry:
@@ -63,7 +65,7 @@ def shape_of(allowed: Allowed) -> shapely.Geometry:
 
 def _near(allowed: Allowed, demand: Demand, reach_m: float) -> Allowed:
     """Leave out what is too far from every incident to matter, such as the rest of a national layer."""
-    margin = reach_m + 4 * (demand.smooth_m or 0.0) + 1.0
+    margin = reach_m + 4 * float(demand.smooth_m or 0.0) + 1.0
     window = shapely.box(*(demand.units.total_bounds + margin * np.array([-1, -1, 1, 1])))
     if allowed.sites is not None:
         near = Allowed(sites=allowed.sites[shapely.intersects_xy(window, allowed.sites)], leaves_out=True)
@@ -105,7 +107,7 @@ def polygons_of(overlays: shapely.Geometry | Shapes) -> Shapes:
     return result
 
 
-def _allowed_parts(shapes: Shapes, area: shapely.Geometry) -> Shapes:
+def clipped(shapes: Shapes, area: shapely.Geometry) -> Shapes:
     """The part of each shape that lies in `area`."""
     shapely.prepare(area)
     parts = np.where(shapely.intersects(area, shapes), shapes, shapely.MultiPolygon())

@@ -1,16 +1,19 @@
 """What a plan takes for granted, in plain sentences."""
 
+from geofw.planning.scenario.survival_curves import COUNT_TO_THE_SHOCK
 from geofw.planning.model.arrivals import drives_at_speed
 from geofw.planning.scenario.definition import Scenario
 
 _CURVES = {
     "demaio": "Survival follows De Maio and others (2003), from the call to the first arrival, which assumes "
-    "that every volunteer carries a defibrillator",
+    "that every volunteer carries a defibrillator. That curve describes whole services and may be about twice "
+    "too high for single arrests, so it compares plans better than it forecasts",
     "waalewijn": "Survival follows Waalewijn and others (2001), from a collapse 1 minute before the call: "
-    "volunteers start CPR, and only the ambulance defibrillates",
+    "volunteers start CPR, and only the ambulance defibrillates. That curve is for witnessed arrests alone, "
+    "so it overstates the survival of all arrests",
     "valenzuela": "Survival follows Valenzuela and others (1997), from a collapse 1 minute before the call: "
-    "volunteers start CPR and only the ambulance defibrillates. That curve is for ventricular fibrillation "
-    "alone, so it overstates the survival of all arrests",
+    "volunteers start CPR and only the ambulance defibrillates. That curve is for witnessed ventricular "
+    "fibrillation alone, so it overstates the survival of all arrests",
     "larsen": "Survival follows Larsen and others (1993), from a collapse 1 minute before the call: "
     "volunteers start CPR and the ambulance brings all further care. That curve is for ventricular "
     "fibrillation alone, so it overstates the survival of all arrests",
@@ -24,6 +27,7 @@ def assumptions(scenario: Scenario) -> list[str]:
         _presence(scenario),
         _availability(scenario),
         _curve(scenario),
+        _shock(scenario),
         _travel(scenario),
         _ambulance(scenario),
         _incidents(scenario),
@@ -74,6 +78,17 @@ def _curve(scenario: Scenario) -> str:
     return sentence + (". No ambulance is counted." if scenario.fleet is None else ".")
 
 
+def _shock(scenario: Scenario) -> str | None:
+    if scenario.curve.name not in COUNT_TO_THE_SHOCK:
+        return None
+    if minutes := scenario.curve.shock_delay_min:
+        return f"The first shock comes {minutes:g} min after a defibrillator arrives."
+    return (
+        "The curve counts to the first shock, which is taken to come the moment that a defibrillator arrives. "
+        "It really comes minutes later, and survival is then lower."
+    )
+
+
 def _travel(scenario: Scenario) -> str:
     response = scenario.response
     way = "in a straight line"
@@ -110,19 +125,22 @@ def _ambulance(scenario: Scenario) -> str | None:
 
 def _incidents(scenario: Scenario) -> str:
     demand = scenario.demand
-    if not demand.is_points:
-        return "Arrests are spread evenly within each unit, and the rates are taken as exact."
-    if demand.smooth_m is not None:
-        return (
-            f"Future arrests happen round the given points, spread over about {demand.smooth_m:,g} m. "
-            "A plan that is fitted to past arrests does less well on new ones than it states."
-        )
-    if scenario.allowed is None:
-        return "Future arrests happen at exactly the given points."
-    return (
-        "Future arrests happen at exactly the given points. A plan that is fitted to past arrests does "
-        "less well on new ones than it states, and --smooth 200 narrows that difference."
-    )
+    where = "Future arrests happen at exactly the given points."
+    if scenario.chooses_width and demand.smooth_m is None and demand.is_points:
+        where = "Future arrests happen at the given points, or as far round them as does best on unseen arrests."
+    elif demand.smooth_m is not None:
+        where = f"Future arrests happen round the given points, spread over about {demand.smooth_m:,g} m."
+    elif not demand.is_points:
+        exact = "" if scenario.folds else ", and the rates are taken as exact"
+        where = f"Arrests are spread evenly within each unit{exact}."
+    if scenario.folds is not None:
+        by = "period" if scenario.folds.split == "time" else "random fifth"
+        repeats = "" if scenario.folds.is_dated else " With no dates, an arrest listed twice would flatter even that."
+        return f"{where} Survival on unseen arrests scores each {by} under a plan made without it.{repeats}"
+    if scenario.allowed is None or not (demand.is_points or demand.smooth_m):
+        return where
+    cure = "" if demand.smooth_m else ", and --smooth narrows that difference"
+    return f"{where} A plan that is fitted to past arrests does less well on new ones than it states{cure}."
 
 
 def _day_and_night(scenario: Scenario) -> str | None:
@@ -130,7 +148,10 @@ def _day_and_night(scenario: Scenario) -> str | None:
         f"{_share(scenario.response.day_share)} of arrests happen by day, in the same places as at night."
     )
     if scenario.daytime is not None:
-        return f"Volunteers are at home at night, and by day go where their unit's residents go. {by_day}"
+        return (
+            "Volunteers are at home at night, and by day go where their unit's residents go. Away from their "
+            f"own unit they are present at random. {by_day}"
+        )
     if scenario.by_unit:
         return "Recruits are anywhere in their home unit, day and night."
     return None if scenario.response.night_availability is None else by_day

@@ -19,6 +19,7 @@ from geofw.core.problem import Effort
 from geofw.inputs.demand.demand import Demand
 from geofw.options.declarations import MOST_VOLUNTEERS
 from geofw.options.service import Response
+from geofw.planning.scenario.folds import Folds
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 if TYPE_CHECKING:
@@ -42,6 +43,13 @@ class Fleet:
     delay_min: float = 0.0
     busy: float = 0.0
 
+    def slowed(self, factor: float) -> Fleet:
+        """The same fleet with every wait `factor` times as long."""
+        minutes = None if self.minutes is None else factor * self.minutes
+        return dataclasses.replace(
+            self, minutes=minutes, speed_kmh=self.speed_kmh / factor, delay_min=factor * self.delay_min
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Allowed:
@@ -51,6 +59,8 @@ class Allowed:
         hull: The corners of the demand's convex hull, where that is the ground.
         leaves_out: Whether some of the demand may lie outside.
         parts: Where an area leaves some out, the allowed part of each unit, which may be empty.
+        rows: The rows of the file that `--allow` names.
+        excluded: The ground where nobody is, not even by day.
     """
 
     area: shapely.Geometry | None = None
@@ -58,6 +68,8 @@ class Allowed:
     hull: Floats | None = None
     leaves_out: bool = False
     parts: NDArray[np.object_] | None = None
+    rows: gpd.GeoDataFrame | None = None
+    excluded: shapely.Geometry | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,9 +80,12 @@ class Scenario:
         response: Its `curve` is only a label here.
         existing: Those who belong to the region.
         neighbours: Existing volunteers outside it. They help, but are neither counted nor shown.
+        neighbours_by_day: Where they and their commuters are by day, if that differs.
         allowed: None where nobody is placed.
         caps: With `by_unit`, the most recruits from each unit; infinite for no limit.
         daytime: (homes, places) shares of residents by day.
+        folds: Where the plan is tested on unseen arrests.
+        chooses_width: Whether the folds choose the demand's `smooth_m`.
         settings: The options as given, for the summary.
     """
 
@@ -80,11 +95,14 @@ class Scenario:
     fleet: Fleet | None
     existing: Existing | None
     neighbours: Existing | None
+    neighbours_by_day: tuple[Existing, ...] | None = None
     allowed: Allowed | None
     by_unit: bool
     caps: Floats | None
     daytime: sparse.csr_array | None
     incidents_per_year: float | None
+    folds: Folds | None = None
+    chooses_width: bool = False
     method: str
     effort: Effort
     cell_size_m: float | None
@@ -95,6 +113,23 @@ class Scenario:
     def most_volunteers(self) -> float:
         """The most new volunteers that can be planned."""
         return float(MOST_VOLUNTEERS if self.caps is None else min(self.caps.sum(), MOST_VOLUNTEERS))
+
+    @property
+    def periods(self) -> list[tuple[float, float, bool]]:
+        """Each part of the day: its share of arrests, the availability then, and whether it is the day."""
+        day, night, share = (
+            self.response.availability,
+            self.response.night_availability,
+            self.response.day_share,
+        )
+        night = day if night is None else night
+        if self.daytime is None and night == day:
+            return [(1.0, night, False)]
+        return [period for period in ((share, day, True), (1 - share, night, False)) if period[0] > 0]
+
+    @property
+    def best_availability(self) -> float:
+        return max(availability for _, availability, _ in self.periods)
 
     @property
     def existing_volunteers(self) -> float:

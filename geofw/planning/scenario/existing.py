@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from geofw.arrays import Flags, Floats
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.service import existing_volunteers
 from geofw.inputs.service.existing_volunteers import Existing
@@ -20,22 +21,31 @@ SURE_MASS = 30.0
 # Volunteers further than this from the region are another's, once they are more than a few strays.
 OWN_WITHIN_M = 100.0
 STRAY_SHARE = 0.05
+# Even a few strays are another's beyond this share of the region's width, or they would stretch its maps.
+STRAY_REACH = 0.1
 
 
-def mass_of_one(existing: Existing, availability: float) -> float:
-    """The available mass of one existing volunteer.
+@dataclass(frozen=True, eq=False)
+class Volunteers:
+    """Existing volunteers, sorted into a region's own and their neighbours. The fields are the scenario's."""
+
+    own: Existing
+    neighbours: Existing | None = None
+    neighbours_by_day: tuple[Existing, ...] | None = None
+
+
+def available_mass(kind: str, means: Floats) -> Floats:
+    """The Poisson masses for these mean numbers of available volunteers.
 
     A known person who is present with chance P is absent exactly as often as an atom of mass −ln(1 − P).
     """
-    if existing.kind != "people":
-        return availability
-    return min(-math.log1p(-availability), SURE_MASS) if availability < 1 else SURE_MASS
+    if kind != "people":
+        return means
+    return -np.log(np.maximum(1 - means, math.exp(-SURE_MASS)))
 
 
-def read_existing(
-    source: Source | Outcome, demand: Demand, warnings: list[str]
-) -> tuple[Existing, Existing | None]:
-    """The region's own volunteers, and their neighbours outside it. Adds to `warnings`."""
+def read_volunteers(source: Source | Outcome, demand: Demand, warnings: list[str]) -> Existing:
+    """All who are in `--existing`. Adds to `warnings`."""
     existing = existing_volunteers.read_existing(
         source.volunteers if isinstance(source, Outcome) else source, demand
     )
@@ -49,21 +59,33 @@ def read_existing(
             )
         if summary["kind"] == "evaluate" and summary["settings"].get("existing_kind") == "people":
             existing = replace(existing, kind="people")
-    if existing.points is None:
-        return existing, None
+    return existing
 
-    own = np.zeros(len(existing.counts), bool)
-    own[
-        shapely.STRtree(shapely.points(existing.points)).query(study_area(demand), "dwithin", OWN_WITHIN_M)[1]
-    ] = True
-    outside, everyone = existing.counts[~own].sum(), existing.counts.sum()
-    if outside <= STRAY_SHARE * everyone:
-        return existing, None
+
+def set_neighbours_apart(existing: Existing, demand: Demand, warnings: list[str]) -> Volunteers:
+    """Those outside the region still help it, but are not its own. Adds to `warnings`."""
+    if existing.points is None:
+        return Volunteers(existing)
+    area, everyone = study_area(demand), existing.counts.sum()
+    tree = shapely.STRtree(shapely.points(existing.points))
+
+    def within(metres: float) -> Flags:
+        return np.isin(np.arange(len(existing.counts)), tree.query(area, "dwithin", metres)[1])
+
+    own = within(limit_m := OWN_WITHIN_M)
+    if 0 < existing.counts[~own].sum() <= STRAY_SHARE * everyone:
+        width_m = np.ptp(shapely.total_bounds(area).reshape(2, 2), axis=0).max()
+        own = within(limit_m := max(round(STRAY_REACH * width_m, -2), 500.0))
+    if not existing.counts[~own].any():
+        return Volunteers(existing if own.all() else some_of(existing, own))
     warnings.append(
-        f"{outside:,.6g} of the {everyone:,.6g} volunteers in --existing are over {OWN_WITHIN_M:g} m "
-        "outside the region. They help where near enough, but are not counted among its volunteers."
+        f"{existing.counts[~own].sum():,.6g} of the {everyone:,.6g} volunteers in --existing are over "
+        f"{limit_m:,.0f} m outside the region. They help where near enough, but are not counted among its "
+        "volunteers."
     )
-    inside, beyond = (
-        replace(existing, points=existing.points[k], counts=existing.counts[k]) for k in (own, ~own)
-    )
-    return inside, beyond
+    return Volunteers(some_of(existing, own), some_of(existing, ~own))
+
+
+def some_of(existing: Existing, kept: Flags) -> Existing:
+    assert existing.points is not None
+    return replace(existing, points=existing.points[kept], counts=existing.counts[kept])

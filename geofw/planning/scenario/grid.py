@@ -56,8 +56,9 @@ class Grid:
         )
 
     def burn(self, shapes: Shapes, *, touching: bool = False) -> NDArray[np.int32]:
-        """For each cell, the shape that holds its centre (or touches it), or -1."""
-        drawn = [(shape, row) for row, shape in enumerate(shapes) if not shape.is_empty]
+        """For each cell, the shape that holds its centre (or touches it), the smallest of several, or -1."""
+        last_on_top = np.argsort(shapely.area(shapes), kind="stable")[::-1]
+        drawn = [(shapes[row], row) for row in last_on_top.tolist() if not shapes[row].is_empty]
         transform = Affine(self.cell_m, 0, self.west, 0, -self.cell_m, self.north)
         return features.rasterize(
             drawn, out_shape=self.shape, transform=transform, fill=-1, all_touched=touching, dtype="int32"
@@ -75,7 +76,7 @@ def study_area(demand: Demand) -> Shapes:
     if not demand.is_points:
         return demand.units.geometry.to_numpy()
     hull = hull_of(demand)
-    margin_m = max(100.0, 0.005 * hull.length, 2 * (demand.smooth_m or 0.0))
+    margin_m = max(100.0, 0.005 * hull.length, 2 * float(demand.smooth_m or 0.0))
     return np.array([hull.buffer(margin_m, quad_segs=4)], object)
 
 

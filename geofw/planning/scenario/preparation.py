@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geofw.planning.scenario.validation import choose_folds, with_known_width
 from geofw.arrays import Floats
 from geofw.core.problem import Effort
 from geofw.errors import InputError
@@ -23,12 +24,13 @@ from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.model.service_curves import useful_distance_m
 from geofw.planning.scenario.allowed import read_allowed
 from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
-from geofw.planning.scenario.existing import read_existing
+from geofw.planning.scenario.existing import Volunteers, read_volunteers, set_neighbours_apart
 from geofw.planning.scenario.grid import check_cell_size
 from geofw.planning.scenario.settings import recorded
 from geofw.planning.scenario.survival_curves import (
     COUNT_TO_THE_SHOCK,
     CURVE_NAMES,
+    FITTED_TO,
     SurvivalCurve,
     named_curve,
 )
@@ -49,11 +51,18 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         )
     _check_recruiting(demand, places_volunteers, by_unit, given.get("cap"), daytime)
 
-    warnings = [*demand.warnings]
+    warnings, folds = [*demand.warnings], None
+    if places_volunteers:
+        folds = choose_folds(demand, given["cross_validation"], given["seed"], warnings)
+    chooses_width = folds is not None and demand.smooth_m == "auto"
+    demand = with_known_width(demand, places_volunteers, folds is not None, warnings)
     curve = _read_curve(response.curve, demand, ambulance, warnings)
     curve = _with_shock_delay(curve, response.shock_delay_min)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
-    present, neighbours = (None, None) if existing is None else read_existing(existing, demand, warnings)
+    volunteers = existing
+    if existing is not None and not isinstance(existing, Volunteers):
+        volunteers = set_neighbours_apart(read_volunteers(existing, demand, warnings), demand, warnings)
+    present = volunteers and volunteers.own
     commuting = None if daytime is None else read_daytime(daytime, demand)
     warnings += commuting.warnings if commuting else ()
     allowed = None
@@ -70,6 +79,11 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         shown = present.points if present and not places_volunteers else None
         check_cell_size(given["cell_size_m"], demand, allowed, shown)
     warnings += _doubts(response, curve, fleet, daytime is not None)
+    if given["incidents_per_year"] and curve.name in FITTED_TO:
+        warnings.append(
+            f"--curve {curve.name} describes only {FITTED_TO[curve.name]}. If --incidents-per-year counts all "
+            "arrests, the survivors a year are overstated, perhaps twice or more: count only those."
+        )
 
     driving = vars(ambulance) if ambulance else {}
     if ambulance and ambulance.stations is None:
@@ -87,12 +101,15 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         curve=curve,
         fleet=fleet,
         existing=present,
-        neighbours=neighbours,
+        neighbours=volunteers and volunteers.neighbours,
+        neighbours_by_day=volunteers and volunteers.neighbours_by_day,
         allowed=allowed,
         by_unit=by_unit,
         caps=caps,
         daytime=commuting.shares if commuting else None,
         incidents_per_year=given["incidents_per_year"],
+        folds=folds,
+        chooses_width=chooses_width,
         method=given.get("method", "fast"),
         effort=Effort(**{name: given[name] for name in vars(Effort()) if name in given}),
         cell_size_m=given["cell_size_m"],

@@ -21,6 +21,11 @@ _WITH_AMBULANCE = {
         0.67 - 0.023 * cpr - 0.011 * shock - 0.021 * ambulance, 0.0
     ),
 }
+FITTED_TO = {
+    "waalewijn": "witnessed arrests",
+    "valenzuela": "witnessed arrests in ventricular fibrillation",
+    "larsen": "arrests in ventricular fibrillation",
+}
 COUNT_TO_THE_SHOCK = ("valenzuela", "larsen")
 # Minutes after the call at which each has fallen under a billionth of its start.
 _HORIZONS_MIN = {"demaio": 82.0, "waalewijn": 72.0, "valenzuela": 92.0, "larsen": 12.0}
@@ -49,6 +54,11 @@ class SurvivalCurve:
     def setting(self) -> str | None:
         """What `--curve` calls it. None for a user's table."""
         return {"within": f"within:{self.horizon_min:g}", "table": None}.get(self.name, self.name)
+
+    @property
+    def best(self) -> float:
+        """Survival if everyone came at the call."""
+        return float(self.at(np.zeros(1), np.zeros(1))[0])
 
     @property
     def horizon_min(self) -> float:

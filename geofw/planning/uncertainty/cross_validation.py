@@ -1,0 +1,143 @@
+"""Plan on four fifths of the arrests, and score the plan on the rest, at the points where they happened."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from geofw.arrays import Floats
+from geofw.core.problem import Incidents
+from geofw.planning.model.region import Region
+from geofw.planning.outcome import Summary
+from geofw.planning.progress import Progress, stage
+from geofw.planning.regions import region_for
+from geofw.planning.scenario.definition import Scenario
+from geofw.planning.scenario.folds import FOLDS, Folds
+
+# Survival settles long before the bound does, so a fold's search may stop at this gap.
+FOLD_GAP = 0.1
+# `--smooth auto` starts in the middle of these, and goes on for as long as survival rises.
+WIDTHS_M = (50.0, 100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0, 6400.0)
+FIRST_WIDTH = WIDTHS_M.index(200.0)
+
+# From a fold's region, its number and its held-out arrests: their survival under `plan`, `without` and rules.
+ScoreFold = Callable[[Region, int, Incidents, Progress], dict[str, Floats]]
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Each arrest's survival under the plans that never saw it.
+
+    Attributes:
+        widths: With `--smooth auto`, the survival at each width that was tried.
+    """
+
+    folds: Folds
+    survivals: dict[str, Floats]
+    widths: dict[float | None, float] | None = None
+    seconds: float = 0.0
+
+    @property
+    def survival(self) -> float:
+        return float(self.survivals["plan"].mean())
+
+    def summary(self, incidents_per_year: float | None) -> Summary:
+        plan, without = self.survivals["plan"], self.survivals["without"]
+        rules = {
+            name: float(each.mean())
+            for name, each in self.survivals.items()
+            if name not in ("plan", "without")
+        }
+        best_rule = max(rules, key=rules.__getitem__, default=None)
+        lead, lead_se = (
+            self.folds.mean_and_error(plan - self.survivals[best_rule]) if best_rule else (None, None)
+        )
+        benefit, benefit_se = self.folds.mean_and_error(plan - without)
+        yearly = incidents_per_year
+        return {
+            "survival": self.survival,
+            "survival_se": self.folds.mean_and_error(plan)[1],
+            "survival_without": float(without.mean()),
+            "benefit_se": benefit_se,
+            "survivors_per_year": yearly and {"total": yearly * self.survival, "extra": yearly * benefit},
+            "folds": FOLDS,
+            "split": self.folds.split,
+            "arrests": len(plan),
+            "baselines": rules,
+            "best_rule": best_rule,
+            "lead": lead,
+            "lead_se": lead_se,
+            "smoothing": self.widths
+            and [
+                {"smooth_m": m, "survival": self.widths[m]} for m in sorted(self.widths, key=lambda m: m or 0)
+            ],
+        }
+
+
+def cross_validate(
+    scenario: Scenario, score_fold: ScoreFold, progress: Progress
+) -> tuple[Region, Validation | None]:
+    """The region to make the plan itself on, and how such plans do on unseen arrests where that is tested."""
+    if scenario.folds is None:
+        return region_for(scenario), None
+    if not scenario.chooses_width:
+        region = region_for(scenario)
+        return region, _validate(region, score_fold, progress)
+    started = time.perf_counter()
+    tried: dict[float | None, tuple[Region, Validation]] = {}
+
+    def survival_at(width_m: float | None) -> float:
+        if width_m not in tried:
+            # The number of widths is not known ahead, so each takes a third of what is left.
+            part = stage(progress, 1 - (2 / 3) ** len(tried), 1 - (2 / 3) ** (len(tried) + 1))
+            region = region_for(replace(scenario, demand=replace(scenario.demand, smooth_m=width_m)))
+            tried[width_m] = region, _validate(region, score_fold, part)
+        return tried[width_m][1].survival
+
+    rung = FIRST_WIDTH
+    step = 1 if survival_at(WIDTHS_M[rung + 1]) > survival_at(WIDTHS_M[rung]) else -1
+    while 0 <= rung + step < len(WIDTHS_M) and survival_at(WIDTHS_M[rung + step]) > survival_at(
+        WIDTHS_M[rung]
+    ):
+        rung += step
+    # Unsmoothed points lie beyond the narrowest width. Counts by unit lie anywhere among them.
+    rivals = [WIDTHS_M[rung], None] if rung == 0 or not scenario.demand.is_points else [WIDTHS_M[rung]]
+    region, validation = tried[max(rivals, key=survival_at)]
+    widths = {width_m: each.survival for width_m, (_, each) in tried.items()}
+    return region, replace(validation, widths=widths, seconds=time.perf_counter() - started)
+
+
+def held_out(region: Region, fold: int) -> Incidents:
+    folds = region.scenario.folds
+    assert folds is not None
+    kept = folds.folds == fold
+    return region.incidents_at(region.frame.to_core(folds.points[kept]), folds.rows[kept])
+
+
+def fold_region(region: Region, fold: int) -> Region:
+    """The region as it would be without one fold's arrests. All five together get the time of one search."""
+    folds, effort = region.scenario.folds, region.scenario.effort
+    assert folds is not None
+    seen = folds.folds != fold
+    effort = replace(effort, gap=max(effort.gap, FOLD_GAP), time_limit_s=effort.time_limit_s / FOLDS)
+    return region.reweighted(region.place_shares(folds.points[seen], folds.rows[seen]), effort)
+
+
+def _validate(region: Region, score_fold: ScoreFold, progress: Progress) -> Validation:
+    folds, started = region.scenario.folds, time.perf_counter()
+    assert folds is not None
+    scores = []
+    for fold in range(FOLDS):
+        report = stage(progress, fold / FOLDS, (fold + 1) / FOLDS)
+        message = f"Testing on unseen arrests ({fold + 1} of {FOLDS})"
+        report(0.0, message)
+
+        def say(done: float, _: str, report: Progress = report, message: str = message) -> None:
+            report(done, message)
+
+        scores.append(score_fold(fold_region(region, fold), fold, held_out(region, fold), say))
+    as_listed = np.argsort(np.argsort(folds.folds, kind="stable"))
+    names = [name for name in scores[0] if all(name in each for each in scores)]
+    survivals = {name: np.concatenate([each[name] for each in scores])[as_listed] for name in names}
+    return Validation(folds, survivals, seconds=time.perf_counter() - started)
