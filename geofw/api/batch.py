@@ -118,8 +118,8 @@ def run_batch(
                 failed[job.folder] = result
             elif destination and isinstance(result.plan, Outcome):
                 report(count / len(left), f"{job.label}: Saving")
-                destination.put_plan(job.folder, result.plan)
-                finished[job.folder] = JobResult(result.summary, destination.root.absolute() / job.folder)
+                summary = destination.put_plan(job.folder, result.plan)
+                finished[job.folder] = JobResult(summary, destination.root.absolute() / job.folder)
             else:
                 finished[job.folder] = result
     return finished, failed

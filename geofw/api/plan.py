@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from typing import TYPE_CHECKING
+from warnings import warn
 
 from geofw.planning.outcome import Outcome
 
@@ -71,7 +72,9 @@ class Plan(Outcome):
         """Write the layers, rasters, summary and report. `overwrite` replaces only a plan's own files."""
         from geofw.export.store.plan_folder import save_outcome
 
-        save_outcome(self, folder, overwrite=overwrite)
+        for warning in save_outcome(self, folder, overwrite=overwrite)["warnings"]:
+            if warning not in self.warnings:  # It is about a file of the user's that was kept.
+                warn(warning, stacklevel=2)
 
     def explore(self) -> folium.Map:
         """The plan on a map, which a notebook shows by itself."""

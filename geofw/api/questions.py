@@ -142,7 +142,7 @@ def _without(arguments: dict[str, Any], *names: str) -> dict[str, Any]:
 
 def read_scenario(demand: Demand, *, existing: Source | Plan | None = None, **options: Any) -> Scenario:
     """Check the options of `solve`, but for `volunteers` and `progress`, and read every file they name."""
-    if isinstance(existing, str | os.PathLike) and _is_plan(Path(existing)):
+    if isinstance(existing, str | os.PathLike) and _is_plan(Path(existing).expanduser()):
         return prepare(demand, existing=load(existing), existing_name=os.fspath(existing), **options)
     return prepare(demand, existing=existing, **options)
 

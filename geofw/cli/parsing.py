@@ -7,13 +7,14 @@ from typing import Any
 
 import click
 
+from geofw.cli.config import ConfigurableCommand
 from geofw.options import keywords, options_of
 from geofw.options.option import Option
 
 _NUMBER_CURE = "Write digits with a decimal point and no unit or separators, such as 1500 or 0.17."
 
 
-class SectionedCommand(click.Command):
+class SectionedCommand(ConfigurableCommand):
     """A command whose help lists its options section by section."""
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

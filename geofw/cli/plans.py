@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -122,6 +123,8 @@ def _read(values: Values, terminal: Terminal) -> Demand:
     terminal.progress(0, "Reading the data")
     interrupts.guard_native_calls()
     demand = geofw.read_demand(values["source"], **pick(values, "demand"))
+    if values["note"]:
+        demand = replace(demand, warnings=(values["note"], *demand.warnings))
     terminal.warn(demand.warnings)
     terminal.mention_compiling()
     return demand

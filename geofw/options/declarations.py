@@ -223,6 +223,8 @@ OPTIONS = (
                label="Title"),
         Option("--show-points", "flag", "Let the report show single arrests and people.",
                label="Show single arrests and people"),
+        Option("--note TEXT", "text", "A caveat about the data, to stand with the plan's warnings.",
+               home="command"),
         Option("--config FILE", "file", "Read options from this TOML file. The command line wins.",
                home="command"),
         Option("--save-config FILE", "text", "Write the options to this TOML file.", home="command"),

@@ -38,3 +38,9 @@ class Outcome:
     units: gpd.GeoDataFrame
     rasters: dict[str, Raster]
     layers: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+
+
+def format_of(summary: Summary) -> int:
+    """The oldest format that holds a plan. Format 1 has no placements, and a bound for every solve."""
+    is_unbounded = summary["kind"] == "solve" and summary.get("survival_bound") is None
+    return 2 if summary["kind"] == "place" or is_unbounded else FORMAT_VERSION

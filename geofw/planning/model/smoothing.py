@@ -86,7 +86,7 @@ def _bell(position: Floats) -> tuple[Ints, Floats]:
 
 
 def _pieces(cells: Shapes, units: Shapes) -> tuple[Shapes, Ints, Ints]:
-    """The cells' parts in each unit, with their cells and units. Of units that overlap, the smallest."""
+    """The cells' parts in each unit, with their cells and units. The smallest unit gets an overlap."""
     rows, cell = shapely.STRtree(cells).query(units)
     pieces = cells[cell]
     for members in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(rows)) + 1):

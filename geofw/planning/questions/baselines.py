@@ -1,11 +1,11 @@
 """Simple rules for spreading volunteers, under the same settings as the plan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from collections.abc import Callable
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.geometry.point_sets import merged, thinned
@@ -65,7 +65,9 @@ def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) ->
     if scenario.by_unit:
         amounts = {name: largest_remainders(numbers) for name, numbers in amounts.items()}
     if scenario.by_unit or scenario.daytime is not None:
-        return {name: Spread(region.recruited(numbers, LEAST_ATOMS), numbers) for name, numbers in amounts.items()}
+        return {
+            name: Spread(region.recruited(numbers, LEAST_ATOMS), numbers) for name, numbers in amounts.items()
+        }
     spreads = {
         name: Spread(_onto_ground(region, region.even_atoms(region.homes, numbers, least_atoms)))
         for name, numbers in amounts.items()

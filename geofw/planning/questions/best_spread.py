@@ -2,30 +2,28 @@
 
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from functools import partial
 from geofw.arrays import Floats
-from geofw.core.problem import Incidents
-from geofw.core.evaluation.scoring import survival_at, score as score_on
-from geofw.planning.uncertainty.cross_validation import Validation, cross_validate, held_out
-from geofw.planning.uncertainty.ranges import assumption_ranges
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import Scorer, score as score_on, survival_at
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
-from geofw.core.problem import Measure, OnStep, Problem, Score, Solution, Step, relative_gap
+from geofw.core.problem import Incidents, Measure, OnStep, Problem, Score, Solution, Step, relative_gap
 from geofw.core.reference import METHODS
 from geofw.errors import InputError
 from geofw.options import declared
 from geofw.planning.model.region import LEAST_ATOMS, Region
-from geofw.planning.outcome import Outcome
+from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside, with_atoms_error
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
+from geofw.planning.uncertainty.cross_validation import Validation, cross_validate, held_out
+from geofw.planning.uncertainty.ranges import assumption_ranges
 
 _SEARCH_SHARE = 0.75
 
@@ -63,8 +61,9 @@ class BestSpread:
         return self.score.without
 
     @property
-    def bound(self) -> float:
-        return max(self.solution.bound, self.unrounded_survival)
+    def bound(self) -> float | None:
+        """None where nothing is proved."""
+        return self.solution.bound_over(self.unrounded_survival)
 
 
 def check_volunteers(scenario: Scenario, volunteers: float) -> float:
@@ -97,7 +96,10 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
         spread = _spread_of(region, solution)
         fold_plans[region.scenario.demand.smooth_m, fold] = solution, spread
         spreads = {"plan": spread, "without": Spread(Measure()), **baseline_spreads(region, volunteers)}
-        return {name: survival_at(region.model, s.measures, arrests, region.threads) for name, s in spreads.items()}
+        return {
+            name: survival_at(region.model, s.measures, arrests, region.threads)
+            for name, s in spreads.items()
+        }
 
     report(0.0, "Sampling arrests")
     tested = 0.0 if scenario.folds is None else 0.8 if scenario.chooses_width else 0.5
@@ -121,7 +123,9 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
             unrounded = score.survival  # nothing was rounded, so any difference is the luck of the atoms
         else:
             # Atoms only understate an even spread, and the loss from rounding must compare like with like.
-            unrounded = max(unrounded, score_of(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival)
+            unrounded = max(
+                unrounded, score_of(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival
+            )
     rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
     scores = {name: score_of(rival) for name, rival in rivals.items()}
     best = max(scores, key=lambda name: scores[name].survival)
@@ -130,7 +134,9 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
         spread, score = rivals[best], scores[best]
     if (amounts := spread.amounts) is not None:
         score = with_atoms_error(
-            score, lambda purpose: score_of(Spread(region.recruited(amounts, LEAST_ATOMS, purpose))).survival, volunteers
+            score,
+            lambda purpose: score_of(Spread(region.recruited(amounts, LEAST_ATOMS, purpose))).survival,
+            volunteers,
         )
     return BestSpread(
         region=region,
@@ -144,7 +150,9 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
         seconds=time.perf_counter() - started,
         validation=validation,
         fold_plans={
-            fold: plan for (width_m, fold), plan in fold_plans.items() if width_m == region.scenario.demand.smooth_m
+            fold: plan
+            for (width_m, fold), plan in fold_plans.items()
+            if width_m == region.scenario.demand.smooth_m
         },
     )
 
@@ -162,7 +170,10 @@ def _score_under(found: BestSpread, region: Region) -> tuple[float, float]:
         scored = score_on(region.model, found.spread.measures, found.score.samples, region.threads)
         return scored.survival, scored.without
     survivals = [
-        [survival_at(region.model, new, held_out(region, fold), region.threads) for new in (spread.measures, Measure())]
+        [
+            survival_at(region.model, new, held_out(region, fold), region.threads)
+            for new in (spread.measures, Measure())
+        ]
         for fold, (_, spread) in found.fold_plans.items()
     ]
     with_plan, without = np.hstack(survivals).mean(axis=1)
@@ -196,16 +207,26 @@ def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
     if not isinstance(shown, Measure):
         assert spread.amounts is not None
         shown = region.even_atoms(region.homes, spread.amounts)
-    gap = relative_gap(found.unrounded_survival, found.bound, found.without)
+    bound, warnings = found.bound, []
+    gap = None if bound is None else relative_gap(found.unrounded_survival, bound, found.without)
+    converged = None if gap is None else bool(gap <= region.scenario.effort.gap)
+    if bound is None and solution.is_concave:
+        converged = False
+        warnings.append(
+            "The bound came out below the plan's own survival, by more than sampling explains. So nothing is "
+            "proved about other spreads. The plan's survival was measured separately, and holds. Please "
+            "report this."
+        )
     loss = found.unrounded_survival - found.survival
     history = [
         {"seconds": step.seconds, "survival": step.survival, "bound": step.bound, "fresh": step.fresh}
         for step in solution.history
     ]
     search_results = {
-        "survival_bound": found.bound,
+        "survival_bound": bound,
         "gap": gap,
-        "converged": bool(gap <= region.scenario.effort.gap),
+        "converged": converged,
+        "stationarity": None if solution.is_concave else solution.gap,
         "sampling_margin": solution.margin,
         "stopped": solution.stopped,
         "history": history,
@@ -213,7 +234,9 @@ def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
         if region.scenario.by_unit
         else None,
     }
-    findings = {"cross_validation": found.validation and found.validation.summary(region.scenario.incidents_per_year)}
+    findings: Summary = {"warnings": warnings}
+    if found.validation is not None:
+        findings["cross_validation"] = found.validation.summary(region.scenario.incidents_per_year)
     started = time.perf_counter()
     if region.scenario.settings["ranges"]:
         findings["ranges"] = assumption_ranges(region, partial(_score_under, found), stage(progress, 0, 0.3))

@@ -1,20 +1,19 @@
 """Score the volunteers that there are."""
 
 import time
-
 from functools import partial
-from geofw.core.problem import Incidents
-from geofw.planning.regions import region_for
-from geofw.planning.uncertainty.ranges import assumption_ranges
+
 from geofw.core.evaluation.scoring import Scorer
-from geofw.core.problem import Measure
+from geofw.core.problem import Incidents, Measure
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Outcome
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import baseline_spreads, negligible_beside
+from geofw.planning.regions import region_for
 from geofw.planning.results.fields import Fields, nobody_there
 from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
+from geofw.planning.uncertainty.ranges import assumption_ranges
 
 
 def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> Outcome:
@@ -39,7 +38,9 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
     findings = {}
     if scenario.settings["ranges"]:
-        findings["ranges"] = assumption_ranges(region, partial(_score_under, samples), stage(report, 0.3, 0.4))
+        findings["ranges"] = assumption_ranges(
+            region, partial(_score_under, samples), stage(report, 0.3, 0.4)
+        )
     seconds = scoring_seconds, time.perf_counter() - started
     return make_outcome(fields, volunteers, score, baselines, None, seconds, stage(report, 0.4, 1), findings)
 

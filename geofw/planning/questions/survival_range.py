@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from geofw.planning.regions import region_for
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.ground import Ground
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region, commuting
+from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import SURE_MASS
 

@@ -6,18 +6,21 @@ import time
 from typing import Any
 
 from geofw import __version__
-from geofw.core.problem import Score
-from geofw.planning.outcome import FORMAT_VERSION, Outcome
+from geofw.core.problem import Model, Score
+from geofw.planning.outcome import FORMAT_VERSION, Outcome, format_of
 from geofw.planning.progress import Progress, quiet
 from geofw.planning.questions.baselines import BASELINES
 from geofw.planning.results.context import context_layers
+from geofw.planning.results.districts import district_totals
 from geofw.planning.results.fields import Fields, nobody_there, reached_shares
 from geofw.planning.results.rasters import make_rasters
 from geofw.planning.results.vector_layers import unit_layer, volunteer_layer
 from geofw.planning.scenario.assumptions import assumptions
 
 _NO_SEARCH: dict[str, Any] = {
-    **dict.fromkeys(("survival_bound", "gap", "converged", "sampling_margin", "stopped", "rounding")),
+    **dict.fromkeys(
+        ("survival_bound", "gap", "converged", "stationarity", "sampling_margin", "stopped", "rounding")
+    ),
     "history": [],
 }
 
@@ -31,16 +34,19 @@ def make_outcome(
     seconds: tuple[float, float],
     progress: Progress | None,
     findings: dict[str, Any] | None = None,
+    before: Model | None = None,
 ) -> Outcome:
     """`search_results` is None for an evaluation. `seconds` holds the solve's, and all so far.
 
-    `findings` are further fields of the summary.
+    `findings` are further fields of the summary, and further `warnings`. `before` is the model that the
+    plan is set against, where that is not the usual one.
     """
     report, started = progress or quiet, time.perf_counter()
     region, searched = fields.region, search_results is not None
     scenario, demand = region.scenario, region.scenario.demand
+    findings = findings or {}
     report(0.0, "Summing up each unit")
-    before = region.model if searched else nobody_there(region.model)
+    before = before or (region.model if searched else nobody_there(region.model))
     units, renamings = unit_layer(fields, before, with_existing=searched and scenario.existing is not None)
     reached = reached_shares(region, fields.new, before, score.samples)
     report(0.5, "Drawing the rasters")
@@ -69,7 +75,8 @@ def make_outcome(
         **(search_results or _NO_SEARCH),
         "cross_validation": None,
         "ranges": None,
-        **(findings or {}),
+        "districts": district_totals(scenario, units),
+        **findings,
         "crs": demand.units.crs.to_string(),
         "demand": {
             "kind": "points" if demand.is_points else "units",
@@ -78,9 +85,10 @@ def make_outcome(
         },
         "settings": {**scenario.settings, "volunteers": volunteers if searched else None},
         "assumptions": assumptions(scenario),
-        "warnings": [*scenario.warnings, *renamings],
+        "warnings": [*scenario.warnings, *findings.get("warnings", ()), *renamings],
         "seconds": {"solve": seconds[0], "total": seconds[1] + time.perf_counter() - started},
     }
+    summary["format_version"] = format_of(summary)
     report(1.0, "Done")
     return Outcome(_strict(summary), volunteer_layer(fields), units, rasters, context_layers(scenario))
 

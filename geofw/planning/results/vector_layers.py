@@ -7,6 +7,8 @@ from geofw.arrays import Floats
 from geofw.core.problem import Measure, Model
 from geofw.planning.results.fields import Fields
 
+_COUNTS_OF_VOLUNTEERS = {"volunteers", "volunteers_per_km2", "existing_volunteers"}
+
 
 def volunteer_layer(fields: Fields) -> gpd.GeoDataFrame:
     region = fields.region
@@ -38,7 +40,10 @@ def unit_layer(fields: Fields, before: Model, *, with_existing: bool) -> tuple[g
         benefits = columns["survival"] - columns["survival_without"]
         columns["extra_survivors_per_year"] = yearly * columns["incident_share"] * benefits
 
-    renamed = _free_names([str(name) for name in demand.units.columns], set(columns))
+    # Readers of a plan take these for the plan's own wherever they find them.
+    texts = {str(name).lower() for name in demand.units.select_dtypes(exclude="number").columns}
+    ours = {*columns, "extra_survivors_per_year"} | (texts & _COUNTS_OF_VOLUNTEERS)
+    renamed = free_names([str(name) for name in demand.units.columns], ours)
     units = demand.units.rename(columns=renamed).assign(**columns)
     shapes = demand.units.geometry.name
     units = units[[*units.columns.drop(shapes), shapes]]
@@ -47,7 +52,7 @@ def unit_layer(fields: Fields, before: Model, *, with_existing: bool) -> tuple[g
     ]
 
 
-def _free_names(theirs: list[str], ours: set[str]) -> dict[str, str]:
+def free_names(theirs: list[str], ours: set[str]) -> dict[str, str]:
     """New names for their columns that clash with ours. A GeoPackage ignores case, so this does too."""
     taken, renamed = {name.lower() for name in theirs} | ours, {}
     for name in theirs:

@@ -1,13 +1,13 @@
 """What a plan takes for granted, in plain sentences."""
 
-from geofw.planning.scenario.survival_curves import COUNT_TO_THE_SHOCK
 from geofw.planning.model.arrivals import drives_at_speed
 from geofw.planning.scenario.definition import Scenario
+from geofw.planning.scenario.survival_curves import COUNT_TO_THE_SHOCK
 
 _CURVES = {
     "demaio": "Survival follows De Maio and others (2003), from the call to the first arrival, which assumes "
-    "that every volunteer carries a defibrillator. That curve describes whole services and may be about twice "
-    "too high for single arrests, so it compares plans better than it forecasts",
+    "that every volunteer carries a defibrillator. That curve describes whole services and may be about "
+    "twice too high for single arrests, so it compares plans better than it forecasts",
     "waalewijn": "Survival follows Waalewijn and others (2001), from a collapse 1 minute before the call: "
     "volunteers start CPR, and only the ambulance defibrillates. That curve is for witnessed arrests alone, "
     "so it overstates the survival of all arrests",
@@ -84,8 +84,8 @@ def _shock(scenario: Scenario) -> str | None:
     if minutes := scenario.curve.shock_delay_min:
         return f"The first shock comes {minutes:g} min after a defibrillator arrives."
     return (
-        "The curve counts to the first shock, which is taken to come the moment that a defibrillator arrives. "
-        "It really comes minutes later, and survival is then lower."
+        "The curve counts to the first shock, which is taken to come the moment that a defibrillator "
+        "arrives. It really comes minutes later, and survival is then lower."
     )
 
 
@@ -127,7 +127,9 @@ def _incidents(scenario: Scenario) -> str:
     demand = scenario.demand
     where = "Future arrests happen at exactly the given points."
     if scenario.chooses_width and demand.smooth_m is None and demand.is_points:
-        where = "Future arrests happen at the given points, or as far round them as does best on unseen arrests."
+        where = (
+            "Future arrests happen at the given points, or as far round them as does best on unseen arrests."
+        )
     elif demand.smooth_m is not None:
         where = f"Future arrests happen round the given points, spread over about {demand.smooth_m:,g} m."
     elif not demand.is_points:
@@ -135,7 +137,11 @@ def _incidents(scenario: Scenario) -> str:
         where = f"Arrests are spread evenly within each unit{exact}."
     if scenario.folds is not None:
         by = "period" if scenario.folds.split == "time" else "random fifth"
-        repeats = "" if scenario.folds.is_dated else " With no dates, an arrest listed twice would flatter even that."
+        repeats = (
+            ""
+            if scenario.folds.is_dated
+            else " With no dates, an arrest listed twice would flatter even that."
+        )
         return f"{where} Survival on unseen arrests scores each {by} under a plan made without it.{repeats}"
     if scenario.allowed is None or not (demand.is_points or demand.smooth_m):
         return where

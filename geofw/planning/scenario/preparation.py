@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geofw.planning.scenario.validation import choose_folds, with_known_width
 from geofw.arrays import Floats
 from geofw.core.problem import Effort
 from geofw.errors import InputError
@@ -22,6 +21,7 @@ from geofw.inputs.service.stations import read_drive_minutes, read_stations
 from geofw.options import checked
 from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.model.service_curves import useful_distance_m
+from geofw.planning.results.districts import district_column
 from geofw.planning.scenario.allowed import read_allowed
 from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
 from geofw.planning.scenario.existing import Volunteers, read_volunteers, set_neighbours_apart
@@ -34,6 +34,7 @@ from geofw.planning.scenario.survival_curves import (
     SurvivalCurve,
     named_curve,
 )
+from geofw.planning.scenario.validation import choose_folds, with_known_width
 
 
 def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
@@ -56,6 +57,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         folds = choose_folds(demand, given["cross_validation"], given["seed"], warnings)
     chooses_width = folds is not None and demand.smooth_m == "auto"
     demand = with_known_width(demand, places_volunteers, folds is not None, warnings)
+    if given["total_by"] is not None:
+        district_column(demand, given["total_by"])
     curve = _read_curve(response.curve, demand, ambulance, warnings)
     curve = _with_shock_delay(curve, response.shock_delay_min)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
@@ -81,8 +84,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     warnings += _doubts(response, curve, fleet, daytime is not None)
     if given["incidents_per_year"] and curve.name in FITTED_TO:
         warnings.append(
-            f"--curve {curve.name} describes only {FITTED_TO[curve.name]}. If --incidents-per-year counts all "
-            "arrests, the survivors a year are overstated, perhaps twice or more: count only those."
+            f"--curve {curve.name} describes only {FITTED_TO[curve.name]}. If --incidents-per-year counts "
+            "all arrests, the survivors a year are overstated, perhaps twice or more: count only those."
         )
 
     driving = vars(ambulance) if ambulance else {}

@@ -29,13 +29,14 @@ def choose_folds(demand: Demand, wanted: bool, seed: int, warnings: list[str]) -
     folds = make_folds(arrests, seed)
     if folds is None:
         warnings.append(
-            f"There are too few separate arrests to test the plan on unseen ones, which takes {FEWEST_ARRESTS}. "
-            f"{_FLATTERS}, and far less with so few."
+            f"There are too few separate arrests to test the plan on unseen ones, which takes "
+            f"{FEWEST_ARRESTS}. {_FLATTERS}, and far less with so few."
         )
     elif not folds.is_dated and len(np.unique(folds.points @ [1, 1j])) < 0.9 * len(folds.points):
         warnings.append(
             "Many arrests share a place, and there are no dates to tell whether they are one arrest listed "
-            "several times. So even the survival on unseen arrests may be too high. Name a column with --date."
+            "several times. So even the survival on unseen arrests may be too high. "
+            "Name a column with --date."
         )
     return folds
 

@@ -9,7 +9,7 @@ from geofw.planning.outcome import Summary
 from geofw.planning.progress import Progress
 from geofw.planning.scenario.definition import Scenario
 
-# Schemes report answer rates that differ by half, speeds and ambulance times by a quarter, delays by a minute.
+# Plausible errors in what a planner enters. They are a judgement, and no confidence interval.
 AVAILABILITY_FACTORS = (0.5, 1.5)
 SPEED_FACTORS = AMBULANCE_FACTORS = (0.75, 1.25)
 DELAY_CHANGES_MIN = (-1.0, 1.0)
@@ -24,7 +24,8 @@ ScorePlan = Callable[[Region], tuple[float, float]]
 def assumption_ranges(region: Region, score_plan: ScorePlan, progress: Progress) -> Summary:
     """The summary's `ranges`."""
     scenario = region.scenario
-    as_given, assumptions = score_plan(region), []
+    as_given = score_plan(region)
+    assumptions: list[Summary] = []
     variations = list(_variations(scenario))
     for number, (name, given, scenarios) in enumerate(variations):
         progress(number / len(variations), "Trying other assumptions")
@@ -40,7 +41,7 @@ def assumption_ranges(region: Region, score_plan: ScorePlan, progress: Progress)
         cases = [_case(level, level * as_given[0], level * as_given[1]) for level in levels]
         assumptions.append({"name": "curve", "given": 1.0, "cases": cases})
 
-    benefits = {
+    benefits: dict[str, list[float]] = {
         each["name"]: [
             as_given[0] - as_given[1],
             *(c["survival"] - c["survival_without"] for c in each["cases"]),

@@ -103,7 +103,14 @@ def test_point_demand_is_scored_exactly():
     one, far = 1 - np.exp(-1), de_maio(5)
     assert plan.survival == pytest.approx(one * de_maio(2) + (1 - one) * one * far, rel=2e-5)
     assert (plan.survival_se, plan.summary["sampling_margin"], plan.baselines["per_unit"]) == (0, 0, None)
-    assert list(plan.units.columns) == ["arrests", "incident_share", "survival", "gain", "geometry"]
+    assert list(plan.units.columns) == [
+        "arrests",
+        "incident_share",
+        "survival",
+        "gain",
+        "survival_without",
+        "geometry",
+    ]
     assert plan.units.incident_share @ plan.units.survival == pytest.approx(plan.survival, rel=1e-6)
     assert integral(plan.rasters["density"]) == pytest.approx(2, rel=1e-6)
     assert any("--smooth" in sentence for sentence in plan.summary["assumptions"])
