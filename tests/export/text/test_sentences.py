@@ -3,8 +3,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from geofw.export.text import formatting, goal, sentences, setting_words, titles, unit_names
 from geofw.export.text.formatting import percent_at_most
@@ -91,7 +90,10 @@ def test_an_untested_plan_on_points_is_said_to_overfit(said):
 
 @pytest.mark.parametrize(
     ("yearly", "words"),
-    [({"low": 3.21, "high": 7.04}, "3.2 to 7.0 extra survivors a year"), (None, "10 to 30 extra survivors per 1,000")],
+    [
+        ({"low": 3.21, "high": 7.04}, "3.2 to 7.0 extra survivors a year"),
+        (None, "10 to 30 extra survivors per 1,000"),
+    ],
 )
 def test_ranges_give_a_low_and_a_high_figure_and_what_matters_most(said, yearly, words):
     text = said(ranges={"low": 0.01, "high": 0.03, "survivors_per_year": yearly, "matters_most": "speed"})
