@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from geofw.arrays import Flags, Floats
+from geofw.arrays import Flags, Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
 from geofw.core.geometry.ground import Ground
-from geofw.core.geometry.streets.network import Network, Spots, Stretches
+from geofw.core.geometry.streets.network import Network, Spots, Stretches, ranks
 
 
 class StreetGround:
@@ -38,22 +38,33 @@ class StreetGround:
         rows = np.sort(np.unique(names, return_index=True)[1])
         return network.at(edge[rows], along[rows])
 
-    def segments(self) -> Floats:
+    @cached_property
+    def edges(self) -> Floats:
         """(n, 4) the ground as straight pieces."""
         if self.sites is not None:
             return np.tile(self.sites.points, 2)
         corners, owner = self.network.trace(self.stretches)
         return np.hstack([corners[:-1], corners[1:]])[owner[:-1] == owner[1:]]
 
+    def segments(self) -> Floats:
+        return self.edges
+
     @cached_property
     def _tree(self) -> Ground:
-        return Ground(self.segments(), filled=False)
+        return Ground(self.edges, filled=False)
 
     def nearest(self, points: Floats, threads: int | None = None) -> Floats:
         """The allowed point that is nearest to each, in a straight line."""
         order, nearest = spatial_order(points), np.empty_like(points)
         nearest[order] = self._tree.locate(points[order], threads)[1]
         return nearest
+
+    def divide(self, others: Stretches) -> tuple[Stretches, Ints]:
+        """Other stretches, cut where the ground begins or ends, and the stretch that each part is from."""
+        first, after = (np.searchsorted(self.stretches.edge, others.edge, side) for side in ("left", "right"))
+        row, rank = ranks(after - first)
+        mine = self.stretches.take(first[row] + rank)
+        return others.cut(np.tile(row, 2), np.append(mine.start, mine.end))
 
     def holds(self, spots: Spots) -> Flags:
         """Whether each spot's place on the street lies in one of the stretches."""

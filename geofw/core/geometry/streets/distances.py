@@ -24,7 +24,7 @@ BATCH_NODES = 8000
 # About what a tile costs, in the units of `split_work`.
 TILE_WORK = 50_000
 LONGEST_M = 1e8
-_NO_CUT = np.empty((0, 4)), np.empty(0), 1.0, math.inf
+_NO_CUT = np.empty((0, 4)), np.full(1, np.inf), 1.0, math.inf
 
 
 class Distances(NamedTuple):
@@ -94,7 +94,7 @@ class Sources:
             # Memory that is never touched costs nothing, so there is room for the whole network.
             scratch = (
                 np.zeros(nodes, np.uint32),
-                np.empty((nodes + 1, 4), np.uint32),
+                np.empty((nodes + 1, 5), np.uint32),
                 np.empty(nodes, np.float32),
             )
             first = np.empty(part[1] - part[0] + 1, np.int64)

@@ -153,6 +153,9 @@ class Network:
             points[is_end] = self.vertices[before[is_end] + side]
         return Spots(points, edge, along, np.zeros(len(edge)))
 
+    def middles(self, stretches: Stretches) -> Spots:
+        return self.at(stretches.edge, (stretches.start + stretches.end) / 2)
+
     def locate(self, points: Floats, threads: int | None = None) -> Spots:
         """Each point with the nearest spot of the nearest street."""
         points = np.ascontiguousarray(points, np.float64)

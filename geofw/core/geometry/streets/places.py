@@ -8,7 +8,7 @@ from geofw.core.geometry.streets.network import Network, Stretches, ranks
 from geofw.core.problem import Incidents, Measure
 
 # Where streets are compared with areas, each stands for a strip of ground this wide.
-STRIP_M = 150.0
+STRIP_M = 200.0
 
 
 class AlongStreets(Weighted):

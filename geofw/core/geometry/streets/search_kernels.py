@@ -18,11 +18,11 @@ Indices = NDArray[np.uint32]
 
 FAR = np.float32(1e30)
 # A ring is this much wider than the last, or a share of its radius if that is more.
-RING_M, RING_SHARE = 50.0, 0.1
+RING_M, RING_SHARE = 50.0, 0.07
 # Columns of `crowd`: the mass nearest to each node, how far from it that may be, and the node's place.
 MASS, SPREAD, X, Y = range(4)
-# Columns of the table of slots.
-NODE, IS_QUEUED, IS_SCANNED, QUEUE = range(4)
+# Columns of the table of slots. The last two are lists of slots: those to scan, and those with mass.
+NODE, IS_QUEUED, IS_SCANNED, QUEUE, CROWDED = range(5)
 
 
 @kernel
@@ -80,7 +80,7 @@ def search(
                 way = lengths[edge] - alongs[lane] if side else alongs[lane]
                 metres[base + slot_of[node] - 1, lane % LANES] = legs[lane] + max(way, 0.0)
 
-        limits, ring = load(radii, tile), np.float32(0.0)
+        limits, ring, weighed, crowded, mass = load(radii, tile), np.float32(0.0), 0, 0, 0.0
         while True:
             ring += np.float32(max(RING_M, RING_SHARE * ring))
             head = tail = 0
@@ -115,17 +115,20 @@ def search(
                     if key <= ring and slots[there, IS_QUEUED] == 0:
                         slots[np.uint32(tail), QUEUE], slots[there, IS_QUEUED] = there, 1
                         tail = tail + 1 if tail + 1 < room else 0
-            if len(crowd):
+            for slot in range(weighed, count if len(crowd) else 0):
+                slots[crowded, CROWDED], there_mass = slot, crowd[slots[slot, NODE], MASS]
+                crowded, mass = crowded + (there_mass > 0), mass + there_mass
+            weighed, wanted = count, needed[min(int(ring / step), len(needed) - 1)]
+            if mass >= wanted:
                 passed = like(metres, 0.0)
-                for slot in range(count):
+                for k in range(crowded):
+                    slot = slots[k, CROWDED]
                     node = slots[slot, NODE]
-                    if crowd[node, MASS] > 0:
-                        walked, spread = load(metres, base + slot), crowd[node, SPREAD]
-                        if alert_radius < FAR:
-                            x, y = crowd[node, X], crowd[node, Y]
-                            walked = walked + _alerted(xs, ys, tile, x, y, alert_radius - spread, metres)
-                        passed += if_at_most(walked, ring - spread, crowd[node, MASS], 0.0)
-                wanted = needed[min(int(ring / step), len(needed) - 1)]
+                    walked, spread = load(metres, base + slot), crowd[node, SPREAD]
+                    if alert_radius < FAR:
+                        x, y = crowd[node, X], crowd[node, Y]
+                        walked = walked + _alerted(xs, ys, tile, x, y, alert_radius - spread, metres)
+                    passed += if_at_most(walked, ring - spread, crowd[node, MASS], 0.0)
                 limits = if_at_most(like(metres, wanted), passed, minimum(limits, ring), limits)
             if total(if_at_most(limits, ring, 0.0, 1.0)) == 0:
                 break

@@ -1,0 +1,1 @@
+"""Scoring a measure by walks along streets."""

@@ -1,0 +1,83 @@
+"""Travel along streets, and how much work a given accuracy takes there."""
+
+from typing import Any
+
+import numpy as np
+
+from geofw.arrays import Floats
+from geofw.core.evaluation.interface import Diagnostics, Evaluator, Search
+from geofw.core.evaluation.plane.refinement import MEMORY_CEILING, MOST_ATOMS, ROUGH, USUAL, atoms_for
+from geofw.core.evaluation.streets.free_atoms import StreetSearch
+from geofw.core.evaluation.streets.sample import MOST_STEPS, StreetLevel, StreetSample
+from geofw.core.geometry.streets.network import Network
+from geofw.core.geometry.streets.places import AlongStreets
+from geofw.core.problem import Incidents, Measure, Model, Problem
+
+STEPS = 64
+# Shares of the room in the gap: for the scatter of a sample, the kinks in the tables, and a cut.
+SCATTER, KINKS, CUT = 0.055, 0.1, 0.04
+# The room that the peaks of a sample's own gain take, for each unit of mass × slope × weight × spacing.
+PEAKS = 3.0
+MOST_GROWTH = 8
+# What an incident takes beside its tables, with its lists and its share of the fresh samples.
+INCIDENT_BYTES = 1500
+TABLE_ENTRIES = 1e8
+
+
+class OnStreets(Evaluator):
+    """The available volunteer with the shortest walk goes to the incident."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+
+    def prepare(
+        self, model: Model, incidents: Incidents, threads: int | None, box: Floats | None = None
+    ) -> StreetSample:
+        return StreetSample(self.network, model, incidents, threads)
+
+    def free_search(
+        self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None = None
+    ) -> Search:
+        ground: Any = problem.ground
+        return StreetSearch(problem.model, ground, problem.mass, rng, threads, start)
+
+    def first_level(self, model: Model, mass: float) -> StreetLevel:
+        available = mass * model.best_availability
+        return StreetLevel(
+            tolerance=ROUGH,
+            incidents=int(6000 + 4 * available),
+            fresh=int(2000 + available / 2),
+            atoms=int(200 + 2 * available),
+            negligible=1e-4 * model.curves.most_added,
+            steps=STEPS // 2,
+        )
+
+    def next_level(self, model: Model, mass: float, tolerance: float, last: Diagnostics) -> StreetLevel:
+        room, wanted = tolerance * last.benefit, float(last.incidents)
+        if isinstance(model.demand, AlongStreets):
+            slope = _steepness(model) * sum(period.share * period.availability for period in model.periods)
+            wanted = model.demand.claims.sum() * (PEAKS * mass * slope / room) ** 0.5
+            wanted = min(max(wanted, 6000, last.count_for(SCATTER * room)), MOST_GROWTH * last.incidents)
+        # A heavy atom has a kink in every table at its own distance.
+        for_kinks = min(last.level.steps * last.overshoot / (KINKS * room), TABLE_ENTRIES / wanted)
+        steps = min(max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16), MOST_STEPS)
+        copies = len(model.periods) * (1 if model.curves.bends is None else 2)
+        incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
+        fresh = np.clip(
+            last.count_for(SCATTER * room), incidents / 5, max(min(incidents, 1e5), incidents / 5)
+        )
+        return StreetLevel(
+            tolerance=tolerance,
+            incidents=int(incidents),
+            fresh=int(max(fresh, 2000)),
+            atoms=int(min(atoms_for(model, mass, tolerance, last), MOST_ATOMS)),
+            negligible=CUT * room,
+            is_capped=incidents < wanted,
+            steps=int(steps),
+        )
+
+
+def _steepness(model: Model) -> float:
+    """The slope of an exponential with the start and the area of the highest curve."""
+    curves = model.curves
+    return curves.most_added**2 / max(float(np.trapezoid(curves.highest, dx=curves.step)), 1e-300)
