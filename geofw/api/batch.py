@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -109,6 +110,10 @@ def run_batch(
     if not left:
         return finished, failed
 
+    if destination and scheduler is None:
+        left = [
+            replace(job, notes=destination.root / f".geofw-tries-{job.fingerprint[:16]}.json") for job in left
+        ]
     report = stage(progress, 0.97 * (1 - len(left) / len(jobs)), 0.97)
     with closing(
         run_here(left, report) if scheduler is None else run_on_cluster(left, scheduler, report)
@@ -122,4 +127,6 @@ def run_batch(
                 finished[job.folder] = JobResult(summary, destination.root.absolute() / job.folder)
             else:
                 finished[job.folder] = result
+            if job.notes and job.folder in finished:
+                job.notes.unlink(missing_ok=True)
     return finished, failed

@@ -7,18 +7,19 @@ from typing import Any
 
 from geofw.api.batch import BatchAnswer, OnDemand, run_batch
 from geofw.api.plan import Plan
-from geofw.api.questions import evaluate, read_scenario, solve
+from geofw.api.questions import evaluate, read_scenario, solve, with_plan_opened
 from geofw.api.sweeps import Sweep, sweep
 from geofw.errors import GeofwError, InputError
 from geofw.export.store.batch_folder import BatchFolder
 from geofw.export.text.overview_text import groups_answer
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.demand.splitting import split_demand
-from geofw.options import declared
+from geofw.options import declared, options_of
 from geofw.planning.batch.batches import Batch, groups_fingerprint, plan_batch, summarise_groups, sweep_batch
 from geofw.planning.batch.folder_names import folder_names
 from geofw.planning.batch.jobs import JobResult, Summary
 from geofw.planning.progress import Progress, quiet
+from geofw.planning.scenario.neighbours import SharedVolunteers
 
 
 class Groups(BatchAnswer):
@@ -84,6 +85,13 @@ def by_group(
     if question not in (solve, evaluate, sweep):
         raise InputError("The first argument of by_group must be geofw.solve, geofw.evaluate or geofw.sweep.")
     report, name = progress or quiet, question.__name__
+    if question is evaluate:
+        demand, options = _without_placing(demand, options)
+    options = with_plan_opened(options)
+    if options.get("existing") is not None:
+        options = options | {
+            "existing": SharedVolunteers(options["existing"], demand, options.get("daytime"))
+        }
     parts = split_demand(demand, group)
     shares = {value: float(part.counts.sum() / demand.counts.sum()) for value, part in parts.items()}
     batches, errors = _all_batches(name, parts, shares, options, report)
@@ -112,6 +120,18 @@ def by_group(
         result._put_overviews(destination)
     report(1, "Done")
     return result
+
+
+def _without_placing(demand: Demand, options: Summary) -> tuple[Demand, Summary]:
+    """One set of options may serve all three questions, so an evaluation passes over those of a search."""
+    own = {option.keyword for option in options_of("evaluate")}
+    unused = [each for each in options_of("solve", "question") if each.keyword in options.keys() - own]
+    if unused:
+        warning = (
+            f"An evaluation places nobody, so it does not use {', '.join(each.flag for each in unused)}."
+        )
+        demand = replace(demand, warnings=(*demand.warnings, warning))
+    return demand, {name: options[name] for name in options.keys() - {each.keyword for each in unused}}
 
 
 def _all_batches(

@@ -140,11 +140,17 @@ def _without(arguments: dict[str, Any], *names: str) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if name not in names}
 
 
-def read_scenario(demand: Demand, *, existing: Source | Plan | None = None, **options: Any) -> Scenario:
+def read_scenario(demand: Demand, **options: Any) -> Scenario:
     """Check the options of `solve`, but for `volunteers` and `progress`, and read every file they name."""
+    return prepare(demand, **with_plan_opened(options))
+
+
+def with_plan_opened(options: dict[str, Any]) -> dict[str, Any]:
+    """The options, with the plan itself where `existing` names a saved one."""
+    existing = options.get("existing")
     if isinstance(existing, str | os.PathLike) and _is_plan(Path(existing).expanduser()):
-        return prepare(demand, existing=load(existing), existing_name=os.fspath(existing), **options)
-    return prepare(demand, existing=existing, **options)
+        return options | {"existing": load(existing), "existing_name": os.fspath(existing)}
+    return options
 
 
 def _is_plan(folder: Path) -> bool:

@@ -7,7 +7,7 @@ def logistic(x):
     return 1 / (1 + np.exp(np.minimum(x, 700)))
 
 
-def outcome(curve, volunteer, ambulance):
+def outcome(curve, volunteer, ambulance, shock_delay=0):
     """The chance to survive, from the minutes after the call at which each arrives."""
     first = np.minimum(volunteer, ambulance)
     if callable(curve):
@@ -19,8 +19,8 @@ def outcome(curve, volunteer, ambulance):
     cpr, shock = np.minimum(first, 1e4) + 1, np.minimum(ambulance, 1e4) + 1
     chance = {
         "waalewijn": logistic(0.04 + 0.3 * cpr + 0.14 * (shock - cpr)),
-        "valenzuela": logistic(-0.260 + 0.106 * cpr + 0.139 * shock),
-        "larsen": np.maximum(0.67 - 0.023 * cpr - 0.011 * shock - 0.021 * shock, 0),
+        "valenzuela": logistic(-0.260 + 0.106 * cpr + 0.139 * (shock + shock_delay)),
+        "larsen": np.maximum(0.67 - 0.023 * cpr - 0.011 * (shock + shock_delay) - 0.021 * shock, 0),
     }[curve]
     return np.where(np.isfinite(ambulance), chance, 0)
 

@@ -9,10 +9,9 @@ from pathlib import Path
 from geofw import __version__
 from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
-from geofw.planning.questions.best_spread import BestSpread, assess, search, solve_scenario
+from geofw.planning.questions.best_spread import assess, solve_scenario
 from geofw.planning.questions.existing_spread import evaluate_scenario
-from geofw.planning.questions.survival_range import survival_range
-from geofw.planning.questions.target import least_volunteers
+from geofw.planning.questions.fewest_volunteers import reach_target
 from geofw.planning.scenario.definition import Scenario
 
 
@@ -24,6 +23,7 @@ class Job:
         fingerprint: A digest of all that decides the result.
         folder: Its place among the other plans, as a relative path.
         label: Its name in messages.
+        notes: Where a search for a target keeps its tries until it ends.
     """
 
     scenario: Scenario
@@ -32,6 +32,7 @@ class Job:
     label: str
     volunteers: float | None = None
     target: float | None = None
+    notes: Path | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,8 @@ def _run(job: Job, progress: Progress) -> JobResult:
     marks: Summary = {"fingerprint": job.fingerprint}
     outcome: Outcome | None
     if job.target is not None:
-        marks["target"], outcome = _reach(job.scenario, job.target, progress)
+        marks["target"], fewest = reach_target(job.scenario, job.target, stage(progress, 0, 0.9), job.notes)
+        outcome = fewest and assess(fewest, stage(progress, 0.9, 1))
     elif job.volunteers is not None:
         outcome = solve_scenario(job.scenario, job.volunteers, progress)
     else:
@@ -82,36 +84,3 @@ def _run(job: Job, progress: Progress) -> JobResult:
         return JobResult(marks, None)
     summary = outcome.summary | marks
     return JobResult(summary, replace(outcome, summary=summary))
-
-
-def _reach(scenario: Scenario, target: float, progress: Progress) -> tuple[Summary, Outcome | None]:
-    tried: list[Summary] = []
-    fewest: BestSpread | None = None
-
-    def done(fraction: float) -> float:
-        """The number of solves is not known ahead, so each takes a fifth of what is left."""
-        return 0.9 * (1 - 0.8 ** (len(tried) + fraction))
-
-    def survival_of(count: int) -> float:
-        nonlocal fewest
-        found = search(scenario, count, lambda fraction, _: progress(done(fraction), f"Trying {count:,}"))
-        tried.append({"volunteers": count, "survival": found.survival, "survival_bound": found.bound})
-        if found.survival >= target:
-            fewest = found
-        return found.survival
-
-    progress(0, "Finding the ceiling")
-    without, ceiling = survival_range(scenario)
-    most = int(scenario.most_volunteers)
-    count = least_volunteers(survival_of, target, without=without, ceiling=ceiling, most=most)
-    record = {
-        "survival": target,
-        "reachable": count is not None,
-        "volunteers": count,
-        "survival_without": without,
-        "ceiling": ceiling,
-        "tried": tried,
-    }
-    if fewest is None:
-        return record, None
-    return record, assess(fewest, stage(progress, 0.9, 1))

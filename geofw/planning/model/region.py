@@ -23,7 +23,7 @@ from geofw.planning.model.arrivals import (
 from geofw.planning.model.geography import Geography
 from geofw.planning.model.service_curves import service_curves, travel_of
 from geofw.planning.scenario.definition import Scenario
-from geofw.planning.scenario.existing import available_mass
+from geofw.planning.scenario.existing import available_mass, commuting
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES
 
 # The atoms that draw one available volunteer, where volunteers are sparse.
@@ -255,11 +255,6 @@ class Region(Geography):
             scenario.fleet, self._nearest_stations, incidents, self.row_of_place, self._deadlines_min
         )
         return replace(self.model, curves=service_curves(scenario.curve, scenario.response, arrivals))
-
-
-def commuting(moves: sparse.csr_array) -> sparse.csr_array:
-    """The shares of residents who spend the day in another unit than their own."""
-    return moves - sparse.diags_array(moves.diagonal())
 
 
 def _with_weightless(incidents: Incidents, others: Incidents) -> Incidents:

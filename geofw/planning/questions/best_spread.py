@@ -86,13 +86,15 @@ def solve_scenario(scenario: Scenario, volunteers: float, progress: Progress | N
     return assess(best, stage(progress, _SEARCH_SHARE, 1))
 
 
-def search(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> BestSpread:
-    """The plan and its numbers, with no layers or rasters."""
+def search(
+    scenario: Scenario, volunteers: float, progress: Progress | None = None, start: BestSpread | None = None
+) -> BestSpread:
+    """The plan and its numbers, with no layers or rasters. It may `start` from that for another number."""
     volunteers, report = check_volunteers(scenario, volunteers), progress or quiet
     started, fold_plans = time.perf_counter(), {}
 
     def score_fold(region: Region, fold: int, arrests: Incidents, report: Progress) -> dict[str, Floats]:
-        solution = _optimise(region, volunteers, _stepper(report))
+        solution = _optimise(region, volunteers, _stepper(report), start and start.fold_plans[fold][0])
         spread = _spread_of(region, solution)
         fold_plans[region.scenario.demand.smooth_m, fold] = solution, spread
         spreads = {"plan": spread, "without": Spread(Measure()), **baseline_spreads(region, volunteers)}
@@ -105,7 +107,7 @@ def search(scenario: Scenario, volunteers: float, progress: Progress | None = No
     tested = 0.0 if scenario.folds is None else 0.8 if scenario.chooses_width else 0.5
     region, validation = cross_validate(scenario, score_fold, stage(report, 0, tested))
     report = stage(report, tested, 1)
-    solution = _optimise(region, volunteers, _stepper(report))
+    solution = _optimise(region, volunteers, _stepper(report), start and start.solution)
     solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
@@ -191,13 +193,16 @@ def _stepper(report: Progress) -> OnStep:
     return on_step
 
 
-def _optimise(region: Region, volunteers: float, on_step: OnStep) -> Solution:
+def _optimise(region: Region, volunteers: float, on_step: OnStep, start: Solution | None) -> Solution:
     scenario = region.scenario
-    if not scenario.by_unit:
-        method = optimise if scenario.method == "fast" else METHODS[scenario.method]
-        return method(Problem(region.model, region.ground, volunteers), scenario.effort, on_step)
-    profiles = Profiles(*region.recruit_profiles(), scenario.caps)
-    return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step)
+    if scenario.by_unit:
+        profiles = Profiles(*region.recruit_profiles(), scenario.caps)
+        amounts = None if start is None else start.amounts
+        return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step, start=amounts)
+    problem = Problem(region.model, region.ground, volunteers)
+    if scenario.method != "fast":
+        return METHODS[scenario.method](problem, scenario.effort, on_step)
+    return optimise(problem, scenario.effort, on_step, start=None if start is None else start.measure)
 
 
 def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:

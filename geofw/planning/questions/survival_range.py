@@ -4,28 +4,59 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import score, survival_at
 from geofw.core.geometry.ground import Ground
-from geofw.core.problem import Measure
-from geofw.planning.model.region import Region, commuting
+from geofw.core.problem import Deployment, Incidents, Measure
+from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import SURE_MASS
+from geofw.planning.scenario.folds import FOLDS
+from geofw.planning.uncertainty.cross_validation import fold_region, held_out
 
 
 def survival_range(scenario: Scenario) -> tuple[float, float]:
-    """Survival with no new volunteers, and with all that the caps allow, or else one at every spot."""
+    """Survival with no new volunteers, and with all that the caps allow, or else one at every spot.
+
+    Where plans are tested on unseen arrests, so are these.
+    """
     region = region_for(scenario)
-    model, caps = region.model, scenario.caps
-    samples = region.samples(0.0, "ceiling")
-    if caps is not None and np.isfinite(caps).all():
-        measures = region.recruited(caps)
-    else:
-        incidents = np.vstack([sample.points for sample in samples])
-        measures = tuple(_everywhere(region, incidents, period) for period in range(len(model.periods)))
-    scorer, negligible = Scorer(model, samples, region.threads), model.negligible
-    without, ceiling = (float(scorer.survivals(new, negligible).mean()) for new in (Measure(), measures))
+    model, threads = region.model, region.threads
+    if scenario.folds is None:
+        samples = region.samples(scenario.most_volunteers if scenario.is_capped else 0.0, "ceiling")
+        scored = score(model, _most(region, np.vstack([each.points for each in samples])), samples, threads)
+        return scored.without, max(scored.without, scored.survival)
+    survivals = []
+    for fold in range(FOLDS):
+        arrests = held_out(region, fold)
+        everyone = _most(region, _foreseen(fold_region(region, fold), fold, arrests))
+        survivals.append([survival_at(model, new, arrests, threads) for new in (Measure(), everyone)])
+    without, ceiling = np.hstack(survivals).mean(axis=1).tolist()
     return without, max(without, ceiling)
+
+
+def _foreseen(region: Region, fold: int, unseen: Incidents) -> Floats:
+    """The spots where a fold's plan has cause to put someone. No number covers what it does not expect."""
+    from scipy.spatial import cKDTree
+
+    scenario, folds = region.scenario, region.scenario.folds
+    assert folds is not None
+    seen, demand = region.frame.to_core(folds.points[folds.folds != fold]), scenario.demand
+    if scenario.chooses_width:
+        return unseen.points
+    if demand.smooth_m is None and not demand.is_points:
+        expected = region.row_shares[region.row_of_place[unseen.unit]] > 0
+    else:
+        expected = cKDTree(seen).query(unseen.points)[0] <= 3 * float(demand.smooth_m or 0.0)
+    return np.vstack(
+        [seen, region.places.draw(4 * len(seen), region.rng("ceiling")).points, unseen.points[expected]]
+    )
+
+
+def _most(region: Region, incidents: Floats) -> Deployment:
+    if region.scenario.is_capped and region.scenario.caps is not None:
+        return region.recruited(region.scenario.caps, LEAST_ATOMS)
+    return tuple(_everywhere(region, incidents, period) for period in range(len(region.model.periods)))
 
 
 def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
@@ -35,7 +66,7 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
     availability, ground = region.model.periods[period].availability, region.ground
     if caps is not None and moves is not None:
         may_recruit = (caps > 0).astype(float)
-        homes, visited = moves.diagonal() * may_recruit > 0, commuting(moves).T @ may_recruit > 0
+        homes, visited = moves.diagonal() * may_recruit > 0(moves).T @ may_recruit > 0
         shapes = np.concatenate([region.home_shapes[homes], region.destination_shapes[visited]])
         if not len(shapes):
             return Measure()

@@ -1,45 +1,79 @@
 """The least whole number of volunteers that reaches a survival, in few solves."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 FIRST_TRY = 200
 LONGEST_STEP = math.log(20)
 # Between numbers that are nearer than this, the solver's noise would swamp the slope.
 LEAST_BASE = math.log(1.01)
+# Probes stop once a step changes the number by less than this share, since real plans take over.
+NEAR_ENOUGH = 0.03
+MOST_PROBES = 8
+
+
+class Scale(NamedTuple):
+    """Survival climbs from `without` towards `ceiling`, with at most `most` volunteers."""
+
+    without: float
+    ceiling: float
+    most: int
+
+    def straightened(self, survival: float) -> float:
+        """With s the share of that climb, log(−log(1 − s)) is nearly linear in the log of their number."""
+        share = min(max((survival - self.without) / (self.ceiling - self.without), 1e-12), 1 - 1e-12)
+        return math.log(-math.log1p(-share))
+
+    def miss(self, survival: float, target: float) -> float:
+        return self.straightened(survival) - self.straightened(target)
+
+
+def likely_volunteers(
+    survival_of: Callable[[int], float], target: float, scale: Scale
+) -> tuple[int, dict[int, float]]:
+    """About the number that reaches `target`, and how far each number that was tried missed it."""
+    count, misses = min(FIRST_TRY, scale.most), dict[int, float]()
+    while scale.without < target <= scale.ceiling and count >= 1 and len(misses) < MOST_PROBES:
+        misses[count] = scale.miss(survival_of(count), target)
+        last, count = count, min(max(_newton_step(count, misses), 1), scale.most)
+        if count in misses or abs(count - last) <= max(NEAR_ENOUGH * last, 1):
+            break
+    return count, misses
 
 
 def least_volunteers(
-    survival_of: Callable[[int], float], target: float, *, without: float, ceiling: float, most: int
+    survival_of: Callable[[int], float],
+    target: float,
+    scale: Scale,
+    first_try: int = FIRST_TRY,
+    probes: Mapping[int, float] | None = None,
 ) -> int | None:
-    """A number whose survival reaches `target` while that of one fewer does not; None if `most` falls short.
+    """A number whose survival reaches `target` while that of one fewer does not; None if none does.
 
-    Survival climbs from `without` towards `ceiling`. With s the share of that climb, log(−log(1 − s)) is
-    nearly linear in log B, so Newton's steps on those scales land close. A bracket makes them end.
+    Newton's steps on the straightened scale land close, and a bracket makes them end. The misses of `probes`
+    only help with the slope.
 
-    >>> least_volunteers(lambda b: 1 - math.exp(-b / 1000), 0.5, without=0, ceiling=1, most=10**6)
+    >>> least_volunteers(lambda b: 1 - math.exp(-b / 1000), 0.5, Scale(0, 1, 10**6))
     694
     """
-    if target <= without:
+    most = scale.most
+    if target <= scale.without:
         return 0
-    if target > ceiling or most < 1:
+    if target > scale.ceiling or most < 1:
         return None
-
-    def straightened(survival: float) -> float:
-        share = min(max((survival - without) / (ceiling - without), 1e-12), 1 - 1e-12)
-        return math.log(-math.log1p(-share))
 
     too_few, enough = 0, most + 1
     misses: dict[int, float] = {}
     widths: list[int] = []
-    count = min(FIRST_TRY, most)
+    count = min(first_try, most)
     while True:
         survival = survival_of(count)
         too_few, enough = (too_few, count) if survival >= target else (count, enough)
         if enough - too_few == 1:
             return enough if enough <= most else None
-        misses[count] = straightened(survival) - straightened(target)
-        guess = _newton_step(count, misses)
+        misses[count] = scale.miss(survival, target)
+        guess = _newton_step(count, {**(probes or {}), **misses})
         if too_few > 0 and enough <= most:
             widths.append(enough - too_few)
             is_slow = len(widths) > 3 and widths[-1] > widths[-4] / 2

@@ -11,8 +11,9 @@ from geofw.core.evaluation.scoring import Scorer, gain_field, survival_at
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
-from geofw.planning.model.region import Region, commuting
+from geofw.planning.model.region import Region
 from geofw.planning.model.service_curves import service_curves
+from geofw.planning.scenario.existing import commuting
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES, within
 
 # Sorting and tiling are single native calls, so long lists go in batches and Ctrl-C is heard between them.

@@ -115,6 +115,11 @@ class Scenario:
         return float(MOST_VOLUNTEERS if self.caps is None else min(self.caps.sum(), MOST_VOLUNTEERS))
 
     @property
+    def is_capped(self) -> bool:
+        """Whether the caps, and not geofw's own limit, bound the number of new volunteers."""
+        return self.most_volunteers < MOST_VOLUNTEERS
+
+    @property
     def periods(self) -> list[tuple[float, float, bool]]:
         """Each part of the day: its share of arrests, the availability then, and whether it is the day."""
         day, night, share = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy import sparse
 
 from geofw.arrays import Flags, Floats
 from geofw.inputs.demand.demand import Demand
@@ -42,6 +43,11 @@ def available_mass(kind: str, means: Floats) -> Floats:
     if kind != "people":
         return means
     return -np.log(np.maximum(1 - means, math.exp(-SURE_MASS)))
+
+
+def commuting(moves: sparse.csr_array) -> sparse.csr_array:
+    """The shares of residents who spend the day in another unit than their own."""
+    return moves - sparse.diags_array(moves.diagonal())
 
 
 def read_volunteers(source: Source | Outcome, demand: Demand, warnings: list[str]) -> Existing:

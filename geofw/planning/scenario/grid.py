@@ -76,7 +76,11 @@ def study_area(demand: Demand) -> Shapes:
     if not demand.is_points:
         return demand.units.geometry.to_numpy()
     hull = hull_of(demand)
-    margin_m = max(100.0, 0.005 * hull.length, 2 * float(demand.smooth_m or 0.0))
+    margin_m = max(
+        100.0,
+        0.005 * hull.length,
+        0.0 if demand.smooth_m in (None, "auto") else 2 * float(demand.smooth_m or 0),
+    )
     return np.array([hull.buffer(margin_m, quad_segs=4)], object)
 
 

@@ -26,6 +26,7 @@ from geofw.planning.scenario.allowed import read_allowed
 from geofw.planning.scenario.definition import Allowed, Fleet, Scenario
 from geofw.planning.scenario.existing import Volunteers, read_volunteers, set_neighbours_apart
 from geofw.planning.scenario.grid import check_cell_size
+from geofw.planning.scenario.neighbours import SharedVolunteers
 from geofw.planning.scenario.settings import recorded
 from geofw.planning.scenario.survival_curves import (
     COUNT_TO_THE_SHOCK,
@@ -62,10 +63,13 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     curve = _read_curve(response.curve, demand, ambulance, warnings)
     curve = _with_shock_delay(curve, response.shock_delay_min)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
-    volunteers = existing
-    if existing is not None and not isinstance(existing, Volunteers):
+    volunteers: Volunteers | None = None
+    if isinstance(existing, SharedVolunteers):
+        warnings += existing.warnings
+        volunteers, existing = existing.of(demand, useful_distance_m(curve, response)), existing.source
+    elif existing is not None:
         volunteers = set_neighbours_apart(read_volunteers(existing, demand, warnings), demand, warnings)
-    present = volunteers and volunteers.own
+    present = volunteers.own if volunteers else None
     commuting = None if daytime is None else read_daytime(daytime, demand)
     warnings += commuting.warnings if commuting else ()
     allowed = None
@@ -104,8 +108,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         curve=curve,
         fleet=fleet,
         existing=present,
-        neighbours=volunteers and volunteers.neighbours,
-        neighbours_by_day=volunteers and volunteers.neighbours_by_day,
+        neighbours=volunteers.neighbours if volunteers else None,
+        neighbours_by_day=volunteers.neighbours_by_day if volunteers else None,
         allowed=allowed,
         by_unit=by_unit,
         caps=caps,

@@ -6,7 +6,7 @@ from command_line import QUICK, QUICKLY, run, save_town, town
 from hypothesis import given, strategies as st
 
 import geofw
-from geofw.planning.questions.target import least_volunteers
+from geofw.planning.questions.target import Scale, least_volunteers
 
 MILLION = 10**6
 
@@ -18,7 +18,7 @@ def search(curve, target, most=MILLION):
         tried.append(count)
         return curve(count)
 
-    return least_volunteers(survival_of, target, without=0.05, ceiling=0.3, most=most), tried
+    return least_volunteers(survival_of, target, Scale(0.05, 0.3, most)), tried
 
 
 @given(st.floats(1, 5000), st.floats(0.4, 1), st.floats(0.01, 0.9))

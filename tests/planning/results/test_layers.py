@@ -50,7 +50,7 @@ def test_the_baselines_on_two_distant_islands():
 
 
 def test_a_baseline_replaces_a_poor_plan_and_the_bound_stays(monkeypatch):
-    def all_in_one_spot(region, volunteers, on_step):
+    def all_in_one_spot(region, volunteers, on_step, start):
         measure = Measure(np.zeros((1, 2)), np.array([volunteers]))
         samples = region.samples(volunteers, "test")
         return Solution(measure, score(region.model, measure, samples, 1), 0.2, 0.0, "time_limit", ())
