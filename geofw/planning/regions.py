@@ -5,4 +5,8 @@ from geofw.planning.scenario.definition import Scenario
 
 
 def region_for(scenario: Scenario) -> Region:
-    return Region(scenario)
+    if scenario.streets is None:
+        return Region(scenario)
+    from geofw.planning.streets.region import StreetRegion
+
+    return StreetRegion(scenario)

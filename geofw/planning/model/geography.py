@@ -28,6 +28,8 @@ class Geography:
             the nearest point. After the cells come the rows themselves, for `incidents_at`.
     """
 
+    border_m = INSET_M
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.threads = scenario, scenario.effort.threads
         self.frame = self._frame()
@@ -152,7 +154,7 @@ class Geography:
         # Rounding can leave a point on a border just outside both its units.
         outside = np.flatnonzero(units < 0)
         strays, nearest = self.scenario.demand.units.sindex.nearest(
-            points[outside], max_distance=INSET_M, return_all=False
+            points[outside], max_distance=self.border_m, return_all=False
         )
         units[outside[strays]] = nearest
         return units

@@ -11,7 +11,7 @@ from scipy import sparse
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import fresh_samples
 from geofw.core.geometry.sampling import Points
-from geofw.core.problem import Effort, Incidents, Measure, Model, Period, Places
+from geofw.core.problem import Curves, Effort, Incidents, Measure, Model, Period, Places
 from geofw.planning.model.arrivals import (
     NO_AMBULANCE,
     Arrivals,
@@ -24,7 +24,7 @@ from geofw.planning.model.geography import Geography
 from geofw.planning.model.service_curves import service_curves, travel_of
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import available_mass, commuting
-from geofw.planning.scenario.survival_curves import REACHED_MINUTES
+from geofw.planning.scenario.survival_curves import REACHED_MINUTES, SurvivalCurve
 
 # The atoms that draw one available volunteer, where volunteers are sparse.
 ATOMS_EACH = 40
@@ -52,9 +52,12 @@ class Region(Geography):
     def _serve(self) -> None:
         scenario = self.scenario
         self.arrivals = self._arrivals()
-        self.curves = service_curves(scenario.curve, scenario.response, self.arrivals)
+        self.curves = self.curves_for(scenario.curve, self.arrivals)
         self.whereabouts = [scenario.daytime if is_day else None for _, _, is_day in scenario.periods]
         self.model = self._model()
+
+    def curves_for(self, curve: SurvivalCurve, arrivals: Arrivals) -> Curves:
+        return service_curves(curve, self.scenario.response, arrivals)
 
     def _model(self) -> Model:
         periods = tuple(
@@ -254,7 +257,7 @@ class Region(Geography):
         arrivals = find_arrivals(
             scenario.fleet, self._nearest_stations, incidents, self.row_of_place, self._deadlines_min
         )
-        return replace(self.model, curves=service_curves(scenario.curve, scenario.response, arrivals))
+        return replace(self.model, curves=self.curves_for(scenario.curve, arrivals))
 
 
 def _with_weightless(incidents: Incidents, others: Incidents) -> Incidents:

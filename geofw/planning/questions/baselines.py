@@ -142,6 +142,8 @@ def _even_over_ground(region: Region, volunteers: float, least_atoms: int) -> Me
 def _onto_ground(region: Region, measure: Measure) -> Measure:
     """Move volunteers who are off the allowed ground to its nearest point."""
     allowed = region.scenario.allowed
-    if allowed is None or not (allowed.leaves_out or region.scenario.demand.smooth_m):
+    if allowed is None or not (
+        allowed.leaves_out or region.scenario.demand.smooth_m or region.scenario.streets
+    ):
         return measure
     return merged(Measure(region.ground.nearest(measure.sites, region.threads), measure.masses))

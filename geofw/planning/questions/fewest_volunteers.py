@@ -74,7 +74,7 @@ class _Tries:
                 self.probes, self.plans = json.loads(notes.read_text(encoding="utf-8"))
 
     def probe(self, count: int) -> float:
-        """Start from the last probe. Each fold starts from its own plan, which never saw what it holds out."""
+        """Start from the last probe. Each fold starts from its own, which never saw what it holds out."""
         if str(count) not in self.probes:
             self._neighbour = self._search(self._rough, count, self._neighbour)
             self._rough = replace(self._neighbour.region.scenario, chooses_width=False)

@@ -6,6 +6,7 @@ import shapely
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import score, survival_at
 from geofw.core.geometry.ground import Ground
+from geofw.core.geometry.streets.allowed import StreetGround
 from geofw.core.problem import Deployment, Incidents, Measure
 from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.regions import region_for
@@ -72,4 +73,7 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
             return Measure()
         ground = Ground(region.frame.edges(shapely.union_all(shapes))[0])
     sites = ground.edges[:, :2] if ground.is_sites else ground.nearest(incidents, region.threads)
+    if isinstance(ground, StreetGround) and not ground.is_sites:
+        # From outside the allowed ground, the shortest walk may end elsewhere than the shortest line.
+        sites = np.vstack([sites, ground.corners.points])
     return Measure(sites, np.full(len(sites), SURE_MASS / (availability or 1.0)))

@@ -12,7 +12,6 @@ from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
 from geofw.planning.model.region import Region
-from geofw.planning.model.service_curves import service_curves
 from geofw.planning.scenario.existing import commuting
 from geofw.planning.scenario.survival_curves import REACHED_MINUTES, within
 
@@ -118,7 +117,7 @@ def reached_shares(
     """The shares of arrests that anyone reaches in time, with the deployment and under `before` alone."""
     shares = []
     for minutes in REACHED_MINUTES:
-        curves = service_curves(within(minutes), region.scenario.response, region.arrivals)
+        curves = region.curves_for(within(minutes), region.arrivals)
         models = [replace(model, curves=curves) for model in (region.model, before)]
         scorer, negligible = Scorer(models[0], samples, region.threads), 10 * models[0].negligible
         share = scorer.survivals(new, negligible).mean()

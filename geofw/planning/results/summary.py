@@ -50,7 +50,11 @@ def make_outcome(
     units, renamings = unit_layer(fields, before, with_existing=searched and scenario.existing is not None)
     reached = reached_shares(region, fields.new, before, score.samples)
     report(0.5, "Drawing the rasters")
-    rasters = make_rasters(fields)
+    rasters, layers, streets = make_rasters(fields), context_layers(scenario), None
+    if scenario.streets is not None:
+        from geofw.planning.streets.results import street_layer, street_summary
+
+        layers["streets"], streets = street_layer(fields), street_summary(fields, score, searched)
 
     yearly = scenario.incidents_per_year
     survivors = yearly and {
@@ -75,6 +79,7 @@ def make_outcome(
         **(search_results or _NO_SEARCH),
         "cross_validation": None,
         "ranges": None,
+        "streets": streets,
         "districts": district_totals(scenario, units),
         **findings,
         "crs": demand.units.crs.to_string(),
@@ -90,7 +95,7 @@ def make_outcome(
     }
     summary["format_version"] = format_of(summary)
     report(1.0, "Done")
-    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters, context_layers(scenario))
+    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters, layers)
 
 
 def _strict(value: Any) -> Any:

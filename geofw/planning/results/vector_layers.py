@@ -30,7 +30,7 @@ def unit_layer(fields: Fields, before: Model, *, with_existing: bool) -> tuple[g
         if volunteers is None:
             volunteers = region.count_by_unit(region.frame.to_map(fields.shown.sites), fields.shown.masses)
         columns["volunteers"] = volunteers.astype(np.int64) if region.scenario.by_unit else volunteers
-        columns["volunteers_per_km2"] = volunteers / region.mixture.areas * 1e6
+        columns["volunteers_per_km2"] = volunteers / demand.units.area.to_numpy() * 1e6
         if with_existing:
             columns["existing_volunteers"] = region.existing_by_unit
     columns["survival"] = fields.survival_by_row(region.model, fields.new)

@@ -94,12 +94,16 @@ def _travel(scenario: Scenario) -> str:
     way = "in a straight line"
     if response.metric == "l1":
         way = f"along a street grid that is turned {response.grid_angle_deg:g}° clockwise from true north"
+    slowed = "Water, railways and stairs do not slow them."
+    if scenario.streets is not None:
+        way = "by the shortest way along the streets and paths, and straight between a point and its street"
+        slowed = "Slopes, stairs, traffic lights and one-way streets do not slow them."
     detour = "" if response.detour == 1 else f", lengthened by {_share(response.detour - 1)} for detours"
     radius_m = response.alert_radius_m
     alert = "" if radius_m is None else f" Only those within {radius_m:,g} m are alerted."
     return (
         f"Volunteers set off {response.delay_min:g} min after the call, and travel at "
-        f"{response.speed_kmh:g} km/h {way}{detour}. Water, railways and stairs do not slow them.{alert}"
+        f"{response.speed_kmh:g} km/h {way}{detour}. {slowed}{alert}"
     )
 
 
@@ -112,7 +116,8 @@ def _ambulance(scenario: Scenario) -> str | None:
     if stated is not None:
         return f"The ambulance always arrives {stated:g} min after the call."
     ways = [] if fleet.minutes is None else ["takes the driving time given for each unit"]
-    ways += [f"drives at {fleet.speed_kmh:g} km/h in a straight line"] if drives_at_speed(fleet) else []
+    route = "in a straight line" if scenario.streets is None else "by the shortest way, on any road or path"
+    ways += [f"drives at {fleet.speed_kmh:g} km/h {route}"] if drives_at_speed(fleet) else []
     sentence = (
         f"The nearest free ambulance of {fleet.ambulances.sum():,} leaves its station "
         f"{fleet.delay_min:g} min after the call, and {', or else '.join(ways)}."
@@ -134,7 +139,8 @@ def _incidents(scenario: Scenario) -> str:
         where = f"Future arrests happen round the given points, spread over about {demand.smooth_m:,g} m."
     elif not demand.is_points:
         exact = "" if scenario.folds else ", and the rates are taken as exact"
-        where = f"Arrests are spread evenly within each unit{exact}."
+        how = "within each unit" if scenario.streets is None else "along each unit's streets"
+        where = f"Arrests are spread evenly {how}{exact}."
     if scenario.folds is not None:
         by = "period" if scenario.folds.split == "time" else "random fifth"
         repeats = (

@@ -24,6 +24,7 @@ from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 if TYPE_CHECKING:
     from geofw.inputs.service.existing_volunteers import Existing
+    from geofw.inputs.streets.reading import StreetLayer
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,7 @@ class Scenario:
     cell_size_m: float | None
     settings: dict[str, Any]
     warnings: tuple[str, ...]
+    streets: StreetLayer | None = None
 
     @property
     def most_volunteers(self) -> float:

@@ -102,7 +102,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         **recorded("question", given | {"existing": existing_name or existing}),
         "existing_kind": present.kind if present else None,
     }
-    return Scenario(
+    scenario = Scenario(
         demand=demand,
         response=dataclasses.replace(response, curve=settings["curve"]),
         curve=curve,
@@ -123,6 +123,11 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         settings=settings,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+    if given["streets"] is None and given["streets_where"] is None:
+        return scenario
+    from geofw.planning.streets.checks import with_streets
+
+    return with_streets(scenario, given["streets"], given["streets_where"])
 
 
 def _check_types(demand: object, response: object, ambulance: object) -> None:
