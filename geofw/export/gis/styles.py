@@ -9,7 +9,7 @@ import numpy as np
 
 from geofw.export.gis.columns import holds_points
 from geofw.export.gis.scales import Scale, density_scale, gain_scale, survival_scale
-from geofw.export.text.formatting import figures
+from geofw.export.text.formatting import counted
 from geofw.export.text.sentences import goal_of
 from geofw.planning.outcome import Outcome
 
@@ -58,11 +58,14 @@ def _volunteers_style(volunteers: gpd.GeoDataFrame) -> str:
     breaks = [(1, 3)[half % 2] * 10.0 ** (half // 2) for half in range(top - 3, top + 1)]
     scale = Scale("volunteers", tuple(value for value in breaks if masses.min() < value <= masses.max()))
     classes = scale.classify(masses)
-    symbols, labels = [], scale.labels if scale.breaks else [f"about {figures(masses.mean(), 2)}"]
+    labels = [f"{label} volunteers" for label in scale.labels]
+    if not scale.breaks:
+        labels = [f"about {counted(float(f'{masses.mean():.2g}'), 'volunteer')}"]
+    symbols = []
     for number, edge in enumerate((masses.min(), *scale.breaks)):
         typical = masses[classes == number].mean() if (classes == number).any() else edge
         symbols.append(_marker(_INK, max(0.3, mm_per_root * math.sqrt(typical))))
-    return _graduated(volunteers, "volunteers", scale, [f"{label} volunteers" for label in labels], symbols)
+    return _graduated(volunteers, "volunteers", scale, labels, symbols)
 
 
 def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
