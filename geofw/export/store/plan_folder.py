@@ -22,7 +22,7 @@ from geofw.export.store.checksums import (
     text_checksum,
 )
 from geofw.export.store.destination import LAYERS, PLAN, RASTERS, SUMMARY, output_path, saving, users_files
-from geofw.planning.outcome import Outcome, Summary
+from geofw.planning.outcome import Outcome, Summary, format_of
 
 NEWEST_FORMAT = 2
 
@@ -60,12 +60,6 @@ def save_outcome(outcome: Outcome, folder: str | os.PathLike[str], *, overwrite:
     return summary
 
 
-def format_of(summary: Summary) -> int:
-    """The oldest format whose readers get this plan right. To format 1, every solve has a bound."""
-    is_uncertified = summary["kind"] == "solve" and summary["survival_bound"] is None
-    return 2 if summary["kind"] == "place" or is_uncertified else 1
-
-
 def _write_layers(outcome: Outcome, draft: Path) -> None:
     layers = {"volunteers": outcome.volunteers, "units": outcome.units, **outcome.layers}
     for name in layers.keys() & {*LAYERS, "sites"}:
@@ -81,9 +75,12 @@ def _write_layers(outcome: Outcome, draft: Path) -> None:
 
 
 def _write_for_people(outcome: Outcome, draft: Path) -> None:
-    from geofw.export.report.page import write_report  # Loading a plan need not wait for folium.
+    # Loading a plan need not wait for these.
+    from geofw.export.report.page import write_report
+    from geofw.export.store.workbook import write_workbook
 
-    write_report(outcome, draft / "report.html")
+    write_report(outcome, draft / "report.html", picture=draft / "map.png")
+    write_workbook(outcome, draft / "plan.xlsx")
 
 
 def write_summary(summary: Summary, folder: Path) -> None:

@@ -17,7 +17,8 @@ from geopandas.testing import assert_geodataframe_equal
 from geofw.errors import InputError
 from geofw.export.store.batch_folder import BatchFolder
 from geofw.export.store.destination import check_destination
-from geofw.export.store.plan_folder import format_of, load_outcome, save_outcome
+from geofw.export.store.plan_folder import load_outcome, save_outcome
+from geofw.planning.outcome import format_of
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +82,7 @@ def edited_copy(folder, tmp_path, edit):
 
 
 def test_a_users_file_under_a_new_name_is_kept_with_a_warning(saved, tmp_path):
-    outcome, mine = saved[0], [tmp_path / "a" / name for name in ("sites.csv", "sites.geojson")]
+    outcome, mine = saved[0], [tmp_path / "a" / name for name in ("sites.csv", "map.png", "plan.xlsx")]
     (tmp_path / "a").mkdir()
     for path in mine:
         path.write_text("mine")

@@ -22,6 +22,7 @@ pytestmark = [
     pytest.mark.skipif(sys.platform != "linux", reason="these tests fork, and limit the size of files"),
     pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning"),
 ]
+SAVED = (*PLAN.names, "map.png", "plan.xlsx")
 NAMES = ("a", "b", "last")
 
 
@@ -82,7 +83,7 @@ def test_a_save_killed_at_random_moments_leaves_a_whole_plan(plan, make_outcome)
         before, current = current, whole_plan(plan)
         assert current in (before, volunteers)
     save_outcome(make_outcome(40), plan, overwrite=True)
-    assert sorted(contents(plan)) == sorted(PLAN.names)
+    assert sorted(contents(plan)) == sorted(SAVED)
 
 
 def write_set(folder, text, die_at=None):
@@ -176,7 +177,7 @@ def test_ctrl_c_leaves_a_tidy_folder(plan, make_outcome, monkeypatch, moves_befo
     with pytest.raises(KeyboardInterrupt):
         save_outcome(make_outcome(80), plan, overwrite=True)
     assert whole_plan(plan) == survivor
-    assert sorted(contents(plan)) == sorted(PLAN.names)
+    assert sorted(contents(plan)) == sorted(SAVED)
 
 
 def test_saves_and_loads_at_the_same_time_never_mix(plan, make_outcome):

@@ -21,6 +21,7 @@ LOADED_FILES = [
     "survival.tif",
     "gain.tif",
 ]
+FOR_PEOPLE = ["units.csv", "report.html", "map.png", "plan.xlsx"]
 STYLES = ["volunteers.qml", "units.qml", "density.qml", "survival.qml", "gain.qml"]
 
 
@@ -44,7 +45,7 @@ def edit_summary(folder, **changes):
 
 
 def test_a_plan_has_these_files_and_no_others(plan):
-    assert {path.name for path in plan.iterdir()} == {*LOADED_FILES, *STYLES, "units.csv", "report.html"}
+    assert {path.name for path in plan.iterdir()} == {*LOADED_FILES, *STYLES, *FOR_PEOPLE}
 
 
 def test_load_returns_what_was_saved(plan, make_outcome):
