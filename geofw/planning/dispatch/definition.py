@@ -7,6 +7,8 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.inputs.service.defibrillators import Defibrillators
 
+RULES = ("split", "fetch", "direct")
+
 
 @dataclass(frozen=True, eq=False)
 class Posts:
@@ -21,7 +23,7 @@ class Dispatch:
     """A service whose volunteers carry no defibrillator.
 
     Attributes:
-        rule: `split`, `fetch` or `direct`.
+        rule: One of `RULES`.
         bystander: The chance that someone at the scene goes for a defibrillator.
     """
 

@@ -1,0 +1,1 @@
+"""Several volunteers answer, and some fetch a public defibrillator on the way."""

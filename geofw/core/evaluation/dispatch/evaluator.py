@@ -1,0 +1,72 @@
+"""Scoring under a dispatch rule."""
+
+import numpy as np
+
+from geofw.arrays import Floats
+from geofw.core.evaluation.dispatch.sample import DispatchSample
+from geofw.core.evaluation.dispatch.search import DispatchSearch
+from geofw.core.evaluation.dispatch.service import Service
+from geofw.core.evaluation.dispatch.ways import Ways
+from geofw.core.evaluation.interface import Diagnostics, Evaluator, Level, Search
+from geofw.core.problem import Incidents, Measure, Model, Problem
+
+ROUGH = 0.1
+# Shares of the room in the gap: for the scatter of the solver's sample and of a fresh one, and for a cut.
+OWN_SCATTER, FRESH_SCATTER, CUT = 0.055, 0.06, 0.03
+# A level's estimates are too rough to size a sample more than so many times as large.
+MOST_GROWTH = 8
+# How many pairs of an incident and an atom may be kept, at 16 bytes each, and the mass that each lists.
+MOST_PAIRS, LISTED_MASS = 8e7, 25
+
+
+class Dispatcher(Evaluator):
+    """Volunteers carry no defibrillator, and `service` says who goes for one.
+
+    The model's curves only give each incident's kind and the scale of the benefit. Its periods are
+    `DispatchPeriod`s, and its `travel` is not used.
+    """
+
+    def __init__(self, service: Service, ways: Ways) -> None:
+        self.service, self.ways, self.is_concave = service, ways, service.rule != "split"
+
+    def prepare(
+        self, model: Model, incidents: Incidents, threads: int | None, box: Floats | None = None
+    ) -> DispatchSample:
+        return DispatchSample(self.service, self.ways, model, incidents, threads)
+
+    def free_search(
+        self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None = None
+    ) -> Search:
+        return DispatchSearch(problem, rng, threads, start)
+
+    def first_level(self, model: Model, mass: float) -> Level:
+        available = mass * model.best_availability
+        return Level(
+            tolerance=ROUGH,
+            incidents=int(4000 + 4 * available),
+            fresh=int(2000 + available / 2),
+            atoms=int(200 + 2 * available),
+            negligible=1e-4 * model.curves.most_added,
+        )
+
+    def next_level(self, model: Model, mass: float, tolerance: float, last: Diagnostics) -> Level:
+        room, available = tolerance * last.benefit, mass * model.best_availability
+        # The plan follows its sample unless there are several incidents for each atom.
+        wanted = max(
+            last.count_for(OWN_SCATTER * room), last.incidents * (last.level.tolerance / tolerance) ** 0.67
+        )
+        wanted = last.incidents if model.demand.exact else min(wanted, MOST_GROWTH * last.incidents)
+        atoms = max(0.5 * available / tolerance ** (2 / 3), 200)
+        listed = min(LISTED_MASS * last.atoms / available, last.atoms) * len(model.periods)
+        incidents = min(wanted, MOST_PAIRS / listed)
+        return Level(
+            tolerance=tolerance,
+            incidents=int(incidents),
+            fresh=int(np.clip(last.count_for(FRESH_SCATTER * room), 2000, max(incidents, 2000))),
+            atoms=int(atoms),
+            negligible=CUT * room,
+            is_capped=incidents < wanted and not model.demand.exact,
+        )
+
+    def ceiling(self, model: Model) -> float:
+        return float(self.service.clock.survival[0])

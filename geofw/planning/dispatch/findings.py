@@ -1,0 +1,64 @@
+"""What a plan says about its dispatch: the summary's `dispatch`, and the layer of defibrillators."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+
+from geofw.core.evaluation.dispatch.evaluator import Dispatcher
+from geofw.core.evaluation.scoring import Scorer
+from geofw.core.problem import Model, Score
+from geofw.planning.dispatch.definition import RULES
+from geofw.planning.dispatch.model import before_the_ambulance, service_of, ways_of
+from geofw.planning.outcome import Summary
+from geofw.planning.results.fields import Fields
+from geofw.planning.results.vector_layers import free_names
+from geofw.planning.scenario.definition import Scenario
+from geofw.planning.scenario.survival_curves import within
+
+SOON_MIN = 6
+# What a neighbour cut may leave out of a share of arrests.
+_NEGLIGIBLE_SHARE = 1e-4
+
+
+def dispatch_summary(fields: Fields, score: Score) -> Summary | None:
+    """The same volunteers under each rule, and how soon a defibrillator comes, on the score's own samples."""
+    region = fields.region
+    scenario, dispatch = region.scenario, region.scenario.dispatch
+    if dispatch is None:
+        return None
+
+    def mean(model: Model, negligible: float = _NEGLIGIBLE_SHARE) -> float:
+        return min(
+            float(Scorer(model, score.samples, region.threads).survivals(fields.new, negligible).mean()), 1.0
+        )
+
+    rules = {dispatch.rule: score.survival}
+    for rule in set(RULES) - {dispatch.rule}:
+        model = region.scored_by(region.model, scenario.curve, region.arrivals, rule=rule)
+        rules[rule] = mean(model, 10 * model.negligible)
+    sooner = None
+    if scenario.fleet is not None:
+        service = service_of(scenario, region.frame, scenario.curve, region.arrivals)
+        service = before_the_ambulance(service, region.arrivals)
+        sooner = mean(replace(region.model, evaluator=Dispatcher(service, ways_of(scenario))))
+    register = dispatch.defibrillators
+    return {
+        "rule": dispatch.rule,
+        "rules": {rule: rules[rule] for rule in RULES},
+        "before_ambulance": sooner,
+        "within_6_min": mean(region.scored_by(region.model, within(SOON_MIN), region.arrivals)),
+        "defibrillators": 0 if register is None else len(register.points),
+        "open_by_day": len(dispatch.open_points(is_night=False)),
+        "open_by_night": len(dispatch.open_points(is_night=True)),
+        "unread_hours": 0 if register is None else register.unread,
+    }
+
+
+def register_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
+    """The register's own rows, with how their hours were read."""
+    register = scenario.dispatch and scenario.dispatch.defibrillators
+    if register is None or not len(register.points):
+        return {}
+    columns = {"open_by_day": register.by_day, "open_by_night": register.by_night}
+    rows = register.rows.rename(columns=free_names(list(map(str, register.rows.columns)), set(columns)))
+    return {"aeds": rows.assign(**columns)}
