@@ -67,7 +67,7 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
     availability, ground = region.model.periods[period].availability, region.ground
     if caps is not None and moves is not None:
         may_recruit = (caps > 0).astype(float)
-        homes, visited = moves.diagonal() * may_recruit > 0(moves).T @ may_recruit > 0
+        homes, visited = moves.diagonal() * may_recruit > 0, commuting(moves).T @ may_recruit > 0
         shapes = np.concatenate([region.home_shapes[homes], region.destination_shapes[visited]])
         if not len(shapes):
             return Measure()
