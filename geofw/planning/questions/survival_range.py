@@ -11,7 +11,7 @@ from geofw.core.problem import Deployment, Incidents, Measure
 from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
-from geofw.planning.scenario.existing import SURE_MASS
+from geofw.planning.scenario.existing import SURE_MASS, commuting
 from geofw.planning.scenario.folds import FOLDS
 from geofw.planning.uncertainty.cross_validation import fold_region, held_out
 
