@@ -9,9 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from geofw.arrays import Floats
+from geofw.core.evaluation.dispatch.service import Roster
 from geofw.core.evaluation.scoring import fresh_samples
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Curves, Effort, Incidents, Measure, Model, Period, Places
+from geofw.planning.dispatch.model import dispatched, posts_of, service_of, with_cabinets
 from geofw.planning.model.arrivals import (
     NO_AMBULANCE,
     Arrivals,
@@ -55,6 +57,10 @@ class Region(Geography):
         self.curves = self.curves_for(scenario.curve, self.arrivals)
         self.whereabouts = [scenario.daytime if is_day else None for _, _, is_day in scenario.periods]
         self.model = self._model()
+        self._usual_evaluator = self.model.evaluator
+        if scenario.dispatch is not None:
+            service = service_of(scenario, self.frame, scenario.curve, self.arrivals)
+            self.model = dispatched(with_cabinets(self.model, scenario, self.frame), scenario, service)
 
     def curves_for(self, curve: SurvivalCurve, arrivals: Arrivals) -> Curves:
         return service_curves(curve, self.scenario.response, arrivals)
@@ -65,6 +71,20 @@ class Region(Geography):
             for share, availability, is_day in self.scenario.periods
         )
         return Model(self.places, self.curves, travel_of(self.scenario.response), periods)
+
+    def scored_by(
+        self, model: Model, curve: SurvivalCurve, arrivals: Arrivals, rule: str = "", anyone: bool = False
+    ) -> Model:
+        """The same helpers under another curve, other ambulance times or another dispatch rule.
+
+        With `anyone`, the curve counts to the first arrival even where that brings no defibrillator.
+        """
+        usual = replace(model, curves=self.curves_for(curve, arrivals), evaluator=self._usual_evaluator)
+        if self.scenario.dispatch is None:
+            return usual
+        service = service_of(self.scenario, self.frame, curve, arrivals, anyone=anyone)
+        service = replace(service, rule=rule or service.rule, posts=posts_of(model))
+        return dispatched(usual, self.scenario, service)
 
     def with_service(self, scenario: Scenario) -> Self:
         """The same geography under a scenario that differs only in how soon and how often help comes."""
@@ -215,7 +235,8 @@ class Region(Geography):
         if not groups or availability == 0:
             return Measure()
         masses = [available_mass(kind, group.masses * availability) for kind, group in groups]
-        return Measure(np.vstack([group.sites for _, group in groups]), np.concatenate(masses))
+        known = np.concatenate([np.full(len(group.masses), kind == "people") for kind, group in groups])
+        return Roster(np.vstack([group.sites for _, group in groups]), np.concatenate(masses), known)
 
     def _arrivals(self) -> Arrivals:
         fleet = self.scenario.fleet
@@ -257,7 +278,7 @@ class Region(Geography):
         arrivals = find_arrivals(
             scenario.fleet, self._nearest_stations, incidents, self.row_of_place, self._deadlines_min
         )
-        return replace(self.model, curves=self.curves_for(scenario.curve, arrivals))
+        return self.scored_by(self.model, scenario.curve, arrivals)
 
 
 def _with_weightless(incidents: Incidents, others: Incidents) -> Incidents:

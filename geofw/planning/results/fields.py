@@ -117,11 +117,13 @@ def reached_shares(
     """The shares of arrests that anyone reaches in time, with the deployment and under `before` alone."""
     shares = []
     for minutes in REACHED_MINUTES:
-        curves = region.curves_for(within(minutes), region.arrivals)
-        models = [replace(model, curves=curves) for model in (region.model, before)]
+        models = [
+            region.scored_by(model, within(minutes), region.arrivals, anyone=True)
+            for model in (region.model, before)
+        ]
         scorer, negligible = Scorer(models[0], samples, region.threads), 10 * models[0].negligible
         share = scorer.survivals(new, negligible).mean()
-        without = scorer.under(models[1]).survivals(Measure(), negligible).mean()
+        without = Scorer(models[1], samples, region.threads).survivals(Measure(), negligible).mean()
         shares.append(
             {"minutes": minutes, "share": min(float(share), 1.0), "share_without": min(float(without), 1.0)}
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 from geofw import __version__
 from geofw.core.problem import Model, Score
+from geofw.planning.dispatch.findings import dispatch_summary, register_layers
 from geofw.planning.outcome import FORMAT_VERSION, Outcome, format_of
 from geofw.planning.progress import Progress, quiet
 from geofw.planning.questions.baselines import BASELINES
@@ -81,6 +82,7 @@ def make_outcome(
         "ranges": None,
         "streets": streets,
         "districts": district_totals(scenario, units),
+        "dispatch": dispatch_summary(fields, score),
         **findings,
         "crs": demand.units.crs.to_string(),
         "demand": {
@@ -95,7 +97,9 @@ def make_outcome(
     }
     summary["format_version"] = format_of(summary)
     report(1.0, "Done")
-    return Outcome(_strict(summary), volunteer_layer(fields), units, rasters, layers)
+    return Outcome(
+        _strict(summary), volunteer_layer(fields), units, rasters, layers | register_layers(scenario)
+    )
 
 
 def _strict(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """What a plan takes for granted, in plain sentences."""
 
+from geofw.planning.dispatch.assumptions import DISPATCH_CURVES, dispatch_assumptions
 from geofw.planning.model.arrivals import drives_at_speed
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.survival_curves import COUNT_TO_THE_SHOCK
@@ -33,7 +34,7 @@ def assumptions(scenario: Scenario) -> list[str]:
         _incidents(scenario),
         _day_and_night(scenario),
         _existing(scenario),
-        "Only the nearest available volunteer counts. Bystanders and further volunteers add nothing.",
+        *dispatch_assumptions(scenario),
     ]
     return [sentence for sentence in sentences if sentence]
 
@@ -71,9 +72,9 @@ def _availability(scenario: Scenario) -> str:
 
 def _curve(scenario: Scenario) -> str:
     curve = scenario.curve
-    sentence = _CURVES.get(curve.name) or (
+    sentence = (DISPATCH_CURVES if scenario.dispatch else _CURVES).get(curve.name) or (
         f"The measure is not survival but the share of arrests reached within {curve.horizon_min:g} minutes "
-        "of the call"
+        f"of the call{' by a defibrillator' if scenario.dispatch else ''}"
     )
     return sentence + (". No ambulance is counted." if scenario.fleet is None else ".")
 

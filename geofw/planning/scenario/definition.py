@@ -19,6 +19,7 @@ from geofw.core.problem import Effort
 from geofw.inputs.demand.demand import Demand
 from geofw.options.declarations import MOST_VOLUNTEERS
 from geofw.options.service import Response
+from geofw.planning.dispatch.definition import Dispatch
 from geofw.planning.scenario.folds import Folds
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 
@@ -85,6 +86,7 @@ class Scenario:
         allowed: None where nobody is placed.
         caps: With `by_unit`, the most recruits from each unit; infinite for no limit.
         daytime: (homes, places) shares of residents by day.
+        dispatch: Where volunteers carry no defibrillator, who fetches a public one.
         folds: Where the plan is tested on unseen arrests.
         chooses_width: Whether the folds choose the demand's `smooth_m`.
         settings: The options as given, for the summary.
@@ -102,6 +104,7 @@ class Scenario:
     caps: Floats | None
     daytime: sparse.csr_array | None
     incidents_per_year: float | None
+    dispatch: Dispatch | None = None
     folds: Folds | None = None
     chooses_width: bool = False
     method: str
@@ -130,7 +133,7 @@ class Scenario:
             self.response.day_share,
         )
         night = day if night is None else night
-        if self.daytime is None and night == day:
+        if self.daytime is None and night == day and not (self.dispatch and self.dispatch.differs_at_night):
             return [(1.0, night, False)]
         return [period for period in ((share, day, True), (1 - share, night, False)) if period[0] > 0]
 

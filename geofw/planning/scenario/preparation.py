@@ -20,6 +20,7 @@ from geofw.inputs.service.curve_table import read_curve
 from geofw.inputs.service.stations import read_drive_minutes, read_stations
 from geofw.options import checked
 from geofw.options.service import Ambulance, Response, Source
+from geofw.planning.dispatch.reading import check_volunteers_help, read_dispatch
 from geofw.planning.model.service_curves import useful_distance_m
 from geofw.planning.results.districts import district_column
 from geofw.planning.scenario.allowed import read_allowed
@@ -62,6 +63,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         district_column(demand, given["total_by"])
     curve = _read_curve(response.curve, demand, ambulance, warnings)
     curve = _with_shock_delay(curve, response.shock_delay_min)
+    dispatch = read_dispatch(given, demand, response, curve, warnings)
     fleet = None if ambulance is None else _read_fleet(ambulance, demand, warnings)
     volunteers: Volunteers | None = None
     if isinstance(existing, SharedVolunteers):
@@ -85,7 +87,9 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     if given["cell_size_m"] is not None:
         shown = present.points if present and not places_volunteers else None
         check_cell_size(given["cell_size_m"], demand, allowed, shown)
-    warnings += _doubts(response, curve, fleet, daytime is not None)
+    warnings += _doubts(
+        response, curve, fleet, daytime is not None or bool(dispatch and dispatch.differs_at_night)
+    )
     if given["incidents_per_year"] and curve.name in FITTED_TO:
         warnings.append(
             f"--curve {curve.name} describes only {FITTED_TO[curve.name]}. If --incidents-per-year counts "
@@ -115,6 +119,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         caps=caps,
         daytime=commuting.shares if commuting else None,
         incidents_per_year=given["incidents_per_year"],
+        dispatch=dispatch,
         folds=folds,
         chooses_width=chooses_width,
         method=given.get("method", "fast"),
@@ -123,6 +128,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         settings=settings,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+    if kind == "solve":
+        check_volunteers_help(scenario)
     if given["streets"] is None and given["streets_where"] is None:
         return scenario
     from geofw.planning.streets.checks import with_streets

@@ -13,20 +13,27 @@ from geofw.errors import InputError
 COLLAPSE_TO_CALL_MIN = 1.0
 REACHED_MINUTES = (4, 6, 8)
 
+# How much a minute's wait for CPR, for the shock and for the ambulance costs, in curves that tell them apart.
+SLOPES = {"valenzuela": (0.106, 0.139, 0.0), "larsen": (0.023, 0.011, 0.021)}
+
+
+def _loss(name: str, *clocks: Floats) -> Floats:
+    cpr, shock, ambulance = (slope * clock for slope, clock in zip(SLOPES[name], clocks, strict=True))
+    return cpr + shock + ambulance
+
+
 # Curves that count from collapse, and take the minutes to CPR, to the first shock and to the ambulance.
 _WITH_AMBULANCE = {
     "waalewijn": lambda cpr, shock, ambulance: expit(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
-    "valenzuela": lambda cpr, shock, ambulance: expit(0.260 - 0.106 * cpr - 0.139 * shock),
-    "larsen": lambda cpr, shock, ambulance: np.maximum(
-        0.67 - 0.023 * cpr - 0.011 * shock - 0.021 * ambulance, 0.0
-    ),
+    "valenzuela": lambda *clocks: expit(0.260 - _loss("valenzuela", *clocks)),
+    "larsen": lambda *clocks: np.maximum(0.67 - _loss("larsen", *clocks), 0.0),
 }
 FITTED_TO = {
     "waalewijn": "witnessed arrests",
     "valenzuela": "witnessed arrests in ventricular fibrillation",
     "larsen": "arrests in ventricular fibrillation",
 }
-COUNT_TO_THE_SHOCK = ("valenzuela", "larsen")
+COUNT_TO_THE_SHOCK = tuple(SLOPES)
 # Minutes after the call at which each has fallen under a billionth of its start.
 _HORIZONS_MIN = {"demaio": 82.0, "waalewijn": 72.0, "valenzuela": 92.0, "larsen": 12.0}
 CURVE_NAMES = tuple(_HORIZONS_MIN)
