@@ -10,6 +10,7 @@ from pathlib import Path
 
 from geofw import __version__
 from geofw.errors import InputError
+from geofw.export.store.destination import output_path
 from geofw.options import as_json
 from geofw.resources import shipped_folder
 
@@ -46,7 +47,7 @@ def build_qgis_plugin(out: str | os.PathLike[str] = "geofw.zip", *, overwrite: b
     Raises:
         InputError: If `out` is not a zip's name, is taken, or cannot be written.
     """
-    out = Path(out)
+    out = output_path(out)
     if out.suffix.lower() != ".zip" or out.is_dir():
         raise InputError(
             f"--out must name a zip file, such as {out / 'geofw.zip' if out.is_dir() else 'geofw.zip'}."
