@@ -2,12 +2,16 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+import tomllib
 import venv
 
 import pytest
+import uv
 from command_line import dead_port
+from packaging.version import Version
 from support import ROOT, program
 
 pytestmark = pytest.mark.slow
@@ -60,3 +64,28 @@ def test_an_install_from_git_runs_the_demo(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("this copy of geofw is not a git checkout")
     install_and_run_demo(f"git+{ROOT.as_uri()}", tmp_path)
+
+
+def test_the_demo_runs_at_the_lowest_declared_versions(tmp_path):
+    """Each library that geofw names is at its floor. Those that they bring are as new as they allow."""
+    if sys.version_info[:2] != (3, 11):
+        pytest.skip("the oldest libraries have wheels only for the oldest Python")
+    home = tmp_path / "environment"
+    venv.create(home)
+    wheels = ("--only-binary", ":all:", "--no-binary", "geofw")
+    lowest = ("--resolution", "lowest-direct", "--requirements", ROOT / "pyproject.toml")
+    installed = call(
+        uv.find_uv_bin(), "pip", "install", "--python", home, *wheels, *lowest, ROOT, cwd=tmp_path
+    )
+    assert installed.returncode == 0, installed.stderr
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    floors = dict(line.partition(";")[0].split(">=") for line in project["dependencies"] if ">=" in line)
+    found = dict(re.findall(r"\+ ([\w-]+)==(\S+)", installed.stderr))
+    assert {name: Version(found[name]) for name in floors} == {name: Version(floors[name]) for name in floors}
+
+    programs = home / ("Scripts" if os.name == "nt" else "bin")
+    for city in ((), ("virginia-beach",)):
+        demo = call(programs / "geofw", "demo", *city, "--gap", "0.05", "--json", cwd=tmp_path)
+        assert demo.returncode == 0, demo.stderr
+        summary = json.loads(demo.stdout)
+        assert summary["baselines"]["uniform"] < summary["survival"] <= summary["survival_bound"]
