@@ -27,7 +27,7 @@ LEAST_WORK = 1e5
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    dispatcher = numba.njit(function, nogil=True, error_model="numpy", **options)
+    dispatcher: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
     if hasattr(dispatcher, "_compile_for_args"):  # Not so with NUMBA_DISABLE_JIT.
         dispatcher._cache = KernelCache(dispatcher)
         dispatcher._compile_for_args = blaming_untested_numba()(dispatcher._compile_for_args)
