@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-MOST_START_S, MOST_ADDED_S = 0.2, 2.0
+MOST_START_S, MOST_ADDED_S = 0.1, 1.0
 
 
 def main() -> int:

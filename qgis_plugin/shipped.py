@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import configparser
+import functools
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,13 @@ SAMPLE = CARRIED_PROJECT / "geofw" / "sample_data"
 def declared_options() -> list[dict[str, Any]]:
     """`geofw.options.as_json()`, of the geofw that the plugin carries."""
     return json.loads((FOLDER / "options.json").read_bytes())
+
+
+@functools.cache
+def carried_digest() -> str:
+    """It tells two builds of one version apart."""
+    sources = [CARRIED_PROJECT / "pyproject.toml", *sorted(CARRIED_PROJECT.glob("geofw/**/*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 def version() -> str:

@@ -30,11 +30,15 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 """
 
 
-@contextmanager
-def unpacked_plugin(folder):
-    """Gives a function that imports a module of the plugin, as its zip has it, into this Python."""
+def unpack_plugin(folder):
     with zipfile.ZipFile(geofw.build_qgis_plugin(folder / "geofw.zip")) as archive:
         archive.extractall(folder)
+    return folder
+
+
+@contextmanager
+def importing_plugin(folder):
+    """Gives a function that imports a module of the unpacked plugin into this Python."""
     sys.path.insert(0, str(folder))
     try:
         yield lambda name: importlib.import_module(f"geofw_qgis.{name}")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import queue
+import shutil
 import signal
 import subprocess
 import sys
@@ -45,17 +46,40 @@ def environment() -> dict[str, str]:
     return clean_environment(os.environ, sys.executable)
 
 
+def program_in(venv: Path, name: str) -> Path:
+    if sys.platform == "win32":
+        return venv / "Scripts" / f"{name}.exe"
+    return venv / "bin" / name
+
+
+def program_folders(variables: Mapping[str, str]) -> list[Path]:
+    """The PATH, and the usual places that a desktop launcher leaves off it."""
+    folders = [*variables.get("PATH", "").split(os.pathsep), str(Path.home() / ".local" / "bin")]
+    if sys.platform == "darwin":
+        folders += ["/opt/homebrew/bin", "/usr/local/bin"]
+    return [Path(folder) for folder in folders if folder]
+
+
+def on_path(name: str, variables: Mapping[str, str]) -> Path | None:
+    for folder in program_folders(variables):
+        # Given a bare name, Windows would try the working folder first.
+        if found := shutil.which(str(folder / (f"{name}.exe" if sys.platform == "win32" else name))):
+            return Path(found).absolute()
+    return None
+
+
 def run(
     command: Sequence[str | Path],
     watcher: Watcher,
     *,
     on_line: Callable[[str], None] | None = None,
     folder: Path | None = None,
+    variables: Mapping[str, str] | None = None,
     time_limit_s: float = float("inf"),
 ) -> tuple[int, str]:
     """The exit code, and all that was printed. However this ends, the program has ended too."""
     deadline = time.monotonic() + time_limit_s
-    process = _start(command, folder)
+    process = _start(command, folder, variables or environment())
     arriving: queue.SimpleQueue[str | None] = queue.SimpleQueue()
     threading.Thread(target=_read, args=(process.stdout, arriving), daemon=True).start()
     lines: list[str] = []
@@ -78,7 +102,9 @@ def run(
             _end(process)
 
 
-def _start(command: Sequence[str | Path], folder: Path | None) -> subprocess.Popen[bytes]:
+def _start(
+    command: Sequence[str | Path], folder: Path | None, variables: Mapping[str, str]
+) -> subprocess.Popen[bytes]:
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
@@ -89,7 +115,7 @@ def _start(command: Sequence[str | Path], folder: Path | None) -> subprocess.Pop
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             cwd=folder,
-            env=environment(),
+            env=variables,
             **apart,
         )
     except OSError as error:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
-import sys
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSettings
@@ -17,6 +15,7 @@ from . import child
 
 _CHOSEN = "geofw/command"
 _HOW_TO_SET_UP = "Open the geofw panel in QGIS and press “Set up geofw”"
+_MARK = "set-up-from.txt"
 _versions: dict[tuple[Path, float], str] = {}
 
 
@@ -25,22 +24,8 @@ def private_environment() -> Path:
     return Path(QgsApplication.qgisSettingsDirPath(), "geofw", "environment").absolute()
 
 
-def program_in(environment: Path, name: str) -> Path:
-    if sys.platform == "win32":
-        return environment / "Scripts" / f"{name}.exe"
-    return environment / "bin" / name
-
-
-def on_path(name: str) -> Path | None:
-    """A program on the PATH, or in the usual places that a desktop launcher leaves off it."""
-    folders = [child.environment().get("PATH", ""), str(Path.home() / ".local" / "bin")]
-    if sys.platform == "darwin":
-        folders += ["/opt/homebrew/bin", "/usr/local/bin"]
-    for folder in filter(None, os.pathsep.join(folders).split(os.pathsep)):
-        # Given a bare name, Windows would try the working folder first.
-        if found := shutil.which(str(Path(folder, f"{name}.exe" if sys.platform == "win32" else name))):
-            return Path(found).absolute()
-    return None
+def mark_as_set_up() -> None:
+    (private_environment() / _MARK).write_text(shipped.carried_digest())
 
 
 def choose(command: Path | None) -> None:
@@ -51,7 +36,7 @@ def choose(command: Path | None) -> None:
 def find(watcher: Watcher) -> Path:
     """The first geofw of the plugin's version, or `NotSetUp` with what was found instead."""
     named = [Path(text) for text in (os.environ.get("GEOFW_COMMAND"), QgsSettings().value(_CHOSEN)) if text]
-    usual = [program_in(private_environment(), "geofw"), on_path("geofw")]
+    usual = [child.program_in(private_environment(), "geofw"), child.on_path("geofw", child.environment())]
     faults = []
     for command in dict.fromkeys([*named, *(path for path in usual if path and path.exists())]):
         try:
@@ -66,6 +51,10 @@ def checked(command: Path, watcher: Watcher) -> Path:
     """The full path of `command`. Raises `Failure` unless it is geofw, in the plugin's version."""
     if not command.is_file():
         raise Failure(f"There is no geofw at {command}.")
+    mark = private_environment() / _MARK
+    made_from = mark.read_text() if mark.is_file() else None
+    if mark.parent in command.parents and made_from != shipped.carried_digest():
+        raise Failure("The set-up was made for another build of this plugin, or was not finished.")
     key = (command, command.stat().st_mtime)
     if key not in _versions:
         code, printed = child.run([command, "--version"], watcher, time_limit_s=60)

@@ -3,48 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import json
-import shutil
-import tempfile
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import Failure
 from ..question import snapshot
-from ..question.request import Request, arguments, check, given, with_key
+from ..question.request import Request, arguments, check, given
+from ..question.wording import Wording
 from ..watcher import Watcher
-from . import child, engine
+from . import child, engine, folders
+from .answer import Answer, read_summary
 
 _BAD_INPUT = 2
-_SUMMARY = "summary.json"
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A saved plan or sweep, with its summary.json and the command's answer in sentences."""
-
-    folder: Path
-    summary: dict[str, Any]
-    sentences: list[str]
-    warnings: list[str]
-
-    @property
-    def report(self) -> Path:
-        return self.folder / "report.html"
-
-    @property
-    def plans(self) -> list[dict[str, Any]]:
-        """Each plan's numbers and its `folder` within ours, from the fewest volunteers to the most."""
-        return self.summary.get("plans", [{**self.summary, "folder": ""}])
-
-    @property
-    def main_plan(self) -> dict[str, Any] | None:
-        """The plan to map: the one that meets the target, or else the largest. A sweep may have none."""
-        meeting = [plan for plan in self.plans if plan["folder"] == "target"]
-        return (meeting or self.plans or [None])[-1]  # type: ignore[list-item]
 
 
 def run(request: Request, watcher: Watcher) -> Answer:
@@ -52,27 +24,42 @@ def run(request: Request, watcher: Watcher) -> Answer:
     check(request.question, request.values)
     watcher.advance(0, "Copying the layers")
     command = engine.find(watcher)
-    values, warnings = dict(request.values), []
-    try:
-        with _new_folder(request.folder) as (folder, draft), _scratch() as scratch:
-            for setting, value in given(request.question, values).items():
-                if setting.kind == "layer":
-                    values[setting.name] = snapshot.write(value, scratch / setting.name, watcher)
-                    warnings += value.warnings
-                elif setting.kind == "field":
-                    values[setting.name] = snapshot.copied_name(request.values["UNITS"], value)
-            sentences = call(command, [*arguments(request.question, values), f"--out={draft}"], watcher)
-            summary = json.loads((draft / _SUMMARY).read_bytes())
-    except OSError as error:
-        raise Failure(
-            f"Nothing can be written in {error.filename or request.folder}: {error.strerror}. "
-            "Choose another folder to save in, and check that the disk has room."
-        ) from error
-    warnings += [with_key(warning, request.question) for warning in summary["warnings"]]
-    return Answer(folder, summary, sentences, list(dict.fromkeys(warnings)))
+    chosen, values = given(request.question, request.values), dict(request.values)
+    layers = {setting: value for setting, value in chosen.items() if setting.kind == "layer"}
+    with folders.new_folder(request.folder) as (folder, draft), folders.scratch() as scratch:
+        for setting, layer in layers.items():
+            # Streets are many, and only OpenStreetMap's own file tells a junction from a bridge.
+            as_it_is = layer.file if setting.holds == "lines" else ""
+            values[setting.name] = as_it_is or snapshot.write(layer, scratch / setting.name, watcher)
+        for setting, value in chosen.items():
+            if setting.kind == "field":
+                holder = next(request.values[name] for name in setting.of if request.values.get(name))
+                values[setting.name] = snapshot.copied_name(holder, value)
+        names = {str(values[setting.name]): layer.name for setting, layer in layers.items()}
+        reword = Wording(request.question, [setting.name for setting in chosen], names)
+        line = [*arguments(request.question, values), f"--out={draft}"]
+        if notes := dict.fromkeys(note for layer in layers.values() for note in layer.warnings):
+            line.append(f"--note={' '.join(notes)}")
+        sentences = call(command, line, watcher, reword)
+        summary = read_summary(draft)
+        warnings = [reword(warning) for warning in summary["warnings"]]
+        answer = Answer(
+            folder, summary, sentences, warnings, values.get("TITLE") or "", request.values["UNITS"].id
+        )
+        answer.save_in(draft)
+    return answer
 
 
-def call(command: Path, line: Sequence[str], watcher: Watcher) -> list[str]:
+def compare(plans: Sequence[Path], wanted: Path, watcher: Watcher) -> tuple[Path, list[str]]:
+    """The page of the comparison, and its sentences."""
+    command = engine.find(watcher)
+    with folders.new_folder(wanted) as (folder, draft):
+        return folder / "report.html", call(command, ["compare", *map(str, plans), f"--out={draft}"], watcher)
+
+
+def call(
+    command: Path, line: Sequence[str], watcher: Watcher, reword: Callable[[str], str] = str
+) -> list[str]:
     """Run geofw, pass on its progress, and return the sentences of its answer."""
     sentences, errors = [], []
 
@@ -83,12 +70,12 @@ def call(command: Path, line: Sequence[str], watcher: Watcher) -> list[str]:
         elif event.get("event") == "note":
             watcher.note(event["message"])
         elif event.get("event") == "answer":
-            sentences.append(with_key(event["message"], line[0]))
+            sentences.append(reword(event["message"]))
         elif event.get("event") == "error":
             errors.append(event["message"])
 
     # In an empty folder, no file can be mistaken for a field of the same name.
-    with _scratch() as empty:
+    with folders.scratch() as empty:
         code, printed = child.run(
             [command, *line, "--quiet", "--progress=json"], watcher, on_line=follow, folder=empty
         )
@@ -102,7 +89,7 @@ def call(command: Path, line: Sequence[str], watcher: Watcher) -> list[str]:
             details,
         )
     if code == _BAD_INPUT:
-        raise Failure(with_key(errors[-1].replace("\n", " "), line[0]), details)
+        raise Failure(reword(errors[-1].replace("\n", " ")), details)
     cause, _, rest = errors[-1].partition("\n")
     raise Failure(f"{cause} The Log Messages panel has the details." if rest else cause, details)
 
@@ -113,39 +100,3 @@ def _event(text: str) -> dict[str, Any]:
         if isinstance(event := json.loads(text), dict):
             return event
     return {}
-
-
-@contextlib.contextmanager
-def _scratch() -> Iterator[Path]:
-    """A temporary folder. A virus scanner that holds one of its files must not cost a finished plan."""
-    folder = Path(tempfile.mkdtemp())
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
-@contextlib.contextmanager
-def _new_folder(wanted: Path) -> Iterator[tuple[Path, Path]]:
-    """A folder with nothing to spoil, and a hidden draft whose content moves into it on success."""
-    wanted = wanted.absolute()
-    is_free = not wanted.exists() or not any(wanted.iterdir())
-    folder = wanted if is_free else unused(wanted / "plan")
-    made = [path for path in (folder, *folder.parents) if not path.exists()]
-    draft = folder / ".unfinished"
-    draft.mkdir(parents=True)
-    try:
-        yield folder, draft
-        for path in sorted(draft.iterdir(), key=lambda path: path.name == _SUMMARY):
-            path.rename(folder / path.name)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-        with contextlib.suppress(OSError):
-            for path in made:
-                path.rmdir()  # Goes only if the run left nothing.
-
-
-def unused(path: Path) -> Path:
-    """The path itself if nothing is there, or else with the first free number after it."""
-    numbered = (path.with_name(f"{path.name} ({number})") for number in itertools.count(2))
-    return next(option for option in itertools.chain([path], numbered) if not option.exists())

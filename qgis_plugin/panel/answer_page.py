@@ -6,14 +6,15 @@ from decimal import ROUND_CEILING, Context
 from html import escape
 from typing import Any
 
-from ..command.runner import Answer
-from ..question.request import with_key
+from ..command.answer import Answer
+from ..question.wording import Wording
 
 _BASELINES = {
     "per_unit": "Best for each unit alone",
     "proportional": "In proportion to arrests",
     "uniform": "Spread evenly",
 }
+_RULES_FOR_SITES = {"proportional": "In proportion to arrests"}
 _LEADING_ASSUMPTIONS = 3
 _CAUTION = "background-color: #fff3cd; color: #4d3b00; margin-top: 8px"
 _DOTS = "Each dot of <b>Volunteers</b> is an average, usually a fraction of one person, and not a post."
@@ -21,45 +22,68 @@ _SWEEP_KEY = (
     "Click a number to map its plan. By arrests: the same number spread in proportion to arrests. "
     "Gap: the most that another spread could add to the benefit."
 )
-_TARGETS = "Each unit's recruitment target is the field “volunteers” in the attribute table of <b>Units</b>."
+_UNSEEN = "These figures are for arrests that the plan was not fitted to."
 
 
 def as_html(answer: Answer) -> str:
     summary = answer.summary
-    headline, *others = map(escape, answer.sentences)
-    parts = [f'<p style="font-size: large; font-weight: 600">{headline}</p>']
-    if summary.get("target") and others:
-        parts.append(f"<p>{others.pop(0)}</p>")  # It qualifies the headline's number.
+    sentences = [paragraph(sentence) for sentence in answer.sentences]
+    # The main sentence, and the next, which gives survivors a year or qualifies a target.
+    parts = [*map(_headline, answer.sentences[:1]), *sentences[1:2]]
     if answer.warnings:
         cells = "".join(f"<tr><td>⚠</td><td>{escape(warning)}</td></tr>" for warning in answer.warnings)
         parts.append(
             f'<table width="100%" cellpadding="4" cellspacing="0" style="{_CAUTION}">{cells}</table>'
         )
-    parts.append(_sweep_table(answer) if summary["kind"] == "sweep" else _comparison(summary))
-    parts += [f"<p>{sentence}</p>" for sentence in others]
-    if summary["kind"] != "evaluate" and answer.plans:
+    parts.append(_sweep_table(answer) if "plans" in summary else _comparison(summary))
+    if any(plan.get("cross_validation") for plan in answer.plans):
+        parts.append(f"<p><small>{_UNSEEN}</small></p>")
+    parts += sentences[2:]
+    if answer.plans:
         parts.append(f"<p>{_reading_the_map(summary)}</p>")
     parts.append("<p><b>This is a planning model, not a forecast.</b></p>")
-    for assumption in summary["assumptions"][:_LEADING_ASSUMPTIONS]:
-        parts.append(f"<p>{escape(with_key(assumption, summary['kind']))}</p>")
+    reword = Wording(summary["kind"])
+    parts += [paragraph(reword(assumption)) for assumption in summary["assumptions"][:_LEADING_ASSUMPTIONS]]
     return "".join(parts)
 
 
+def comparison_as_html(sentences: list[str]) -> str:
+    closing = "<p>The report has the maps, the settings that differ, and the change in each area.</p>"
+    return "".join([*map(_headline, sentences[:1]), *map(paragraph, sentences[1:]), closing])
+
+
+def paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _headline(text: str) -> str:
+    return f'<p style="font-size: large; font-weight: 600">{escape(text)}</p>'
+
+
 def _reading_the_map(summary: dict[str, Any]) -> str:
-    if summary["settings"]["by_unit"]:
-        return _TARGETS
+    if summary.get("placement"):
+        return "The numbers on the map are the ranks of <b>New sites</b>. Its attribute table lists them."
+    if summary["settings"].get("by_unit"):
+        return "The numbers on the map are each unit's recruitment target."
     has_areas = summary.get("demand", {}).get("kind") == "units"
-    return f"The attribute table of <b>Units</b> has each unit's number. {_DOTS}" if has_areas else _DOTS
+    new = "new " if summary.get("existing_volunteers") and summary["kind"] != "evaluate" else ""
+    return f"The numbers on the map are each unit's {new}volunteers. {_DOTS}" if has_areas else _DOTS
+
+
+def _figures(plan: dict[str, Any]) -> dict[str, Any]:
+    """On a list of arrests, a plan's own survival flatters it, and the cross-validated one does not."""
+    return plan.get("cross_validation") or plan
 
 
 def _comparison(summary: dict[str, Any]) -> str:
-    own = "Today's volunteers" if summary["kind"] == "evaluate" else "This plan"
-    shares = {label: summary["baselines"].get(key) for key, label in _BASELINES.items()}
-    shares["Without these volunteers"] = summary["survival_without"]
-    rows = [[f"<b>{own}</b>", f"<b>{summary['survival']:.2%}</b>"]]
+    own, figures = "Today's volunteers" if summary["kind"] == "evaluate" else "This plan", _figures(summary)
+    labels = _RULES_FOR_SITES if summary.get("placement") else _BASELINES
+    shares = {label: figures["baselines"].get(key) for key, label in labels.items()}
+    without = "Without new sites" if summary.get("placement") else "Without these volunteers"
+    shares[without] = figures["survival_without"]
+    rows = [[f"<b>{own}</b>", f"<b>{figures['survival']:.2%}</b>"]]
     rows += [[label, f"{share:.2%}"] for label, share in shares.items() if share is not None]
-    gap = "" if summary["gap"] is None else f"<p><b>Gap: {_gap(summary)}</b> of the benefit</p>"
-    return _table(["", _goal(summary)], rows) + gap
+    return _table(["", _goal(summary)], rows)
 
 
 def _sweep_table(answer: Answer) -> str:
@@ -67,8 +91,8 @@ def _sweep_table(answer: Answer) -> str:
         [
             f'<a href="#{index}">{plan["volunteers"]:,.10g}</a>'
             + (" (target)" * (plan["folder"] == "target")),
-            f"{plan['survival']:.2%}",
-            "–" if (simple := plan["baselines"].get("proportional")) is None else f"{simple:.2%}",
+            f"{_figures(plan)['survival']:.2%}",
+            "–" if (simple := _figures(plan)["baselines"].get("proportional")) is None else f"{simple:.2%}",
             _gap(plan),
         ]
         for index, plan in enumerate(answer.plans)

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from html import escape
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsDoubleSpinBox, QgsMapLayerComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
 from ..question.settings import Setting
+from ..question.wording import Wording
 
 _POLYGONS = QgsMapLayerProxyModel.Filter.PolygonLayer
 _FILTERS = {
@@ -41,6 +43,12 @@ class LayerControl(QgsMapLayerComboBox):
         layer = self.currentLayer()
         return None if layer is None else layer.id()
 
+    def shapes(self) -> str | None:
+        layer = self.currentLayer()
+        if layer is None:
+            return None
+        return "points" if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry else "areas"
+
     def put(self, value: Any) -> None:
         self.setLayer(QgsProject.instance().mapLayer(value or ""))
         if self.currentIndex() < 0:
@@ -52,6 +60,7 @@ class ChoiceControl(QComboBox):
         super().__init__()
         for value, label in setting.choices.items() or [(None, setting.unset)]:
             self.addItem(label, value)
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0))  # The open list shows each in full.
         self.currentIndexChanged.connect(changed)
 
     def get(self) -> str | None:
@@ -67,6 +76,9 @@ class FieldControl(ChoiceControl):
     def offer(self, layer: QgsVectorLayer | None) -> None:
         """List the layer's fields, and keep the choice if the layer has such a field."""
         chosen = self.get()
+        names = [] if layer is None else layer.fields().names()
+        if names == [self.itemData(index) for index in range(1, self.count())]:
+            return
         self.blockSignals(True)
         while self.count() > 1:
             self.removeItem(1)
@@ -112,6 +124,7 @@ class NumberControl(QgsDoubleSpinBox):
 class FlagControl(QCheckBox):
     def __init__(self, setting: Setting, changed: Callable[..., None]) -> None:
         super().__init__(setting.label)
+        self.put(setting.starts_ticked)
         self.toggled.connect(changed)
 
     def get(self) -> bool:
@@ -146,7 +159,9 @@ _CONTROLS: dict[str, Callable[..., QWidget]] = {
 def make_control(setting: Setting, changed: Callable[..., None]) -> QWidget:
     control = _CONTROLS.get(setting.kind, NumberControl)(setting, changed)
     control.setObjectName(setting.name)
-    control.setToolTip(f"<p>{setting.tip}</p>")  # Only rich text is wrapped.
+    control.setToolTip(
+        f"<p>{escape(Wording(setting.questions[0])(setting.tip))}</p>"
+    )  # Only rich text is wrapped.
     control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
     if setting.kind != "flag":
         # A long name must not widen the panel.

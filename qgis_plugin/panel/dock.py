@@ -12,22 +12,23 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsApplication,
-    QgsCoordinateReferenceSystem,
     QgsMessageLog,
     QgsProject,
     QgsVectorLayer,
 )
 from qgis.gui import QgisInterface, QgsDockWidget
-from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..command import engine, installer, runner
+from ..command import engine, folders, runner
+from ..command.answer import Answer
 from ..errors import Cancelled, Failure, NotSetUp
-from ..project import plan_layers, sample
-from ..question.settings import SETTINGS
+from ..project import sample
+from ..question import snapshot
+from ..set_up import installer, proxy
 from ..watcher import Watcher
-from . import answer_page
+from . import service_actions
+from .answers import Answers
 from .tasks import Task
 from .view import View
 
@@ -41,20 +42,23 @@ class Panel(QgsDockWidget):
         self._iface, self._project = iface, QgsProject.instance()
         self.task: Task | None = None
         self._planning: Task | None = None
-        self.answer: runner.Answer | None = None
         self._message: Any = None
         self.view = view = View()
         self.form = view.form
         self.setWidget(view)
+        self._answers = Answers(iface, view, self._complain, self._compare)
 
         view.run_button.clicked.connect(self._run)
         view.cancel_button.clicked.connect(self._cancel)
-        view.sample_button.clicked.connect(self._load_sample)
+        view.sample_button.clicked.connect(lambda: self._load_sample(sample.CITIES[0]))
+        view.fill(view.sample_menu, {city: city.description for city in sample.CITIES}, self._load_sample)
         view.set_up_button.clicked.connect(self._set_up)
         view.choose_button.clicked.connect(self._choose_command)
-        view.report_button.clicked.connect(lambda: self._open("report.html"))
-        view.folder_button.clicked.connect(lambda: self._open(""))
-        view.answer.anchorClicked.connect(self._map_listed_plan)
+        service = self.form.service
+        service.realistic.clicked.connect(lambda: self._fill_in(service_actions.make_realistic, self.form))
+        service.load.clicked.connect(lambda: self._fill_in(service_actions.load_service, self.form))
+        service.save.clicked.connect(lambda: self._fill_in(service_actions.save_service, self.form))
+        self.form.changed.connect(self._forget_old_news)
         for signal, slot in self._project_signals():
             signal.connect(slot)
 
@@ -63,12 +67,17 @@ class Panel(QgsDockWidget):
             self.form.controls["UNITS"].put(iface.activeLayer().id())
         self._start("Looking for geofw", engine.find, lambda command: view.offer_set_up(None))
 
+    @property
+    def answer(self) -> Answer | None:
+        return self._answers.answer
+
     def _project_signals(self) -> list[tuple[Any, Callable[..., None]]]:
         project = self._project
         return [
             (project.readProject, self._recall),
             (project.cleared, self._leave_project),
             (project.writeProject, self._remember),
+            (self._iface.layerTreeView().selectionModel().currentChanged, self._answers.follow_tree),
         ]
 
     def release(self) -> None:
@@ -87,7 +96,9 @@ class Panel(QgsDockWidget):
             state = dict(json.loads(self._project.readEntry(*_ENTRY)[0]))
         except (TypeError, ValueError):
             state = {}
-        lost = ", ".join(f"“{label}”" for label in self.form.restore(state))
+        unheld = self.form.restore(state)
+        lost = ", ".join(f"“{setting.label}”" for setting in unheld if setting.kind in ("layer", "field"))
+        self._answers.recall()
         self.view.say(f"The layer or field is no longer there for {lost}. Choose again." if lost else "")
 
     def _leave_project(self) -> None:
@@ -95,8 +106,6 @@ class Panel(QgsDockWidget):
         if self.task is self._planning:
             self._abandon()
         self._clear_message()
-        self.answer = None
-        self.view.show_answer(None)
         self._recall()
 
     def _start(self, title: str, work: Callable[[Watcher], Any], then: Callable[[Any], None]) -> None:
@@ -111,6 +120,8 @@ class Panel(QgsDockWidget):
         QgsApplication.taskManager().addTask(task)
 
     def _end(self, then: Callable[[Any], None], outcome: Any) -> None:
+        if self.task is not None:
+            QTimer.singleShot(0, partial(_drop_notice, self._iface.messageBar(), self.task.description()))
         self.task = None
         self.view.set_busy(False)
         self.view.say("Cancelled. Nothing was kept." if isinstance(outcome, Cancelled) else "")
@@ -141,6 +152,12 @@ class Panel(QgsDockWidget):
         bar.pushWidget(self._message, Qgis.MessageLevel.Critical, 0)
         self.view.say(str(failure), is_failure=True)
 
+    def _forget_old_news(self) -> None:
+        """What was said of the last settings may not hold for these."""
+        if self.task is None:
+            self._clear_message()
+            self.view.say("")
+
     def _clear_message(self) -> None:
         bar = self._iface.messageBar()
         if any(item is self._message for item in bar.items()):
@@ -148,7 +165,11 @@ class Panel(QgsDockWidget):
         self._message = None
 
     def _set_up(self) -> None:
-        self._start("Setting up", installer.install, partial(self._use, chosen=False))
+        self._start(
+            "Setting up",
+            partial(installer.install, proxy.proxy_variables()),
+            partial(self._use, chosen=False),
+        )
 
     def _choose_command(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self, "Choose the geofw program", "", "geofw (geofw geofw.exe)")
@@ -160,20 +181,14 @@ class Panel(QgsDockWidget):
         self.view.offer_set_up(None)
         self.view.say("geofw is ready.")
 
-    def _load_sample(self) -> None:
-        was_empty = not self._project.mapLayers()
-        tracts = sample.load_sample(self._project)
-        if was_empty:
-            # QGIS gives a project its first layer's CRS, and degrees would stretch the city.
-            self._iface.layerTreeCanvasBridge().setCanvasLayers()
-            self._project.setCrs(QgsCoordinateReferenceSystem(sample.SAMPLE_CRS))
-        others = [name for name, setting in SETTINGS.items() if setting.kind in ("layer", "field")]
-        self.form.restore(
-            self.form.state() | dict.fromkeys(others) | {"UNITS": tracts.id(), "RATE": "arrests"}
-        )
-        self.form.selected_only.setChecked(False)
-        self._bring_into_view(tracts, always=True)
-        self.view.say("The sample is loaded. Press Run.")
+    def _fill_in(self, action: Callable[..., str], *arguments: Any) -> None:
+        try:
+            self.view.say(action(*arguments))
+        except Failure as failure:
+            self._complain(failure)
+
+    def _load_sample(self, city: sample.City) -> None:
+        self._fill_in(service_actions.load_sample, self._iface, self.form, city)
 
     def _run(self) -> None:
         self.view.run_button.setFocus()  # A number that is still being typed counts.
@@ -183,37 +198,18 @@ class Panel(QgsDockWidget):
             self._complain(failure)
             return
         self._remember()
-        self._start("Planning", partial(runner.run, request), self._show)
+        self._start("Planning", partial(runner.run, request), self._answers.show_new)
         self._planning = self.task
 
-    def _show(self, answer: runner.Answer) -> None:
-        self.answer = answer
-        self.view.show_answer(answer_page.as_html(answer))
-        if answer.main_plan:
-            self._map(answer, answer.main_plan)
+    def _compare(self, plans: dict[Path, str]) -> None:
+        folder = folders.unused(self.form.home() / snapshot.file_name(" against ".join(plans.values())))
+        work = partial(runner.compare, list(plans), folder)
+        self._start("Comparing", work, lambda found: self._answers.show_comparison(*found))
+        self._planning = self.task
 
-    def _map_listed_plan(self, link: QUrl) -> None:
-        if self.answer is not None:
-            self._map(self.answer, self.answer.plans[int(link.fragment())])
 
-    def _map(self, answer: runner.Answer, plan: dict[str, Any]) -> None:
-        title = plan_layers.plan_title(answer.summary["kind"], plan)
-        try:
-            group = plan_layers.show_plan(self._project, answer.folder / plan["folder"], title)
-        except Failure as failure:
-            self._complain(failure)
-        else:
-            self._bring_into_view(group.findLayers()[-1].layer(), always=False)
-
-    def _bring_into_view(self, layer: QgsVectorLayer, *, always: bool) -> None:
-        canvas = self._iface.mapCanvas()
-        extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
-        if always or not canvas.extent().intersects(extent):
-            canvas.setExtent(extent.scaled(1.05))
-            canvas.refresh()
-
-    def _open(self, name: str) -> None:
-        if self.answer is not None:
-            path = self.answer.folder / name
-            if not (path.exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))):
-                self._complain(Failure(f"{path} could not be opened from QGIS. Open it from a file manager."))
+def _drop_notice(bar: Any, description: str) -> None:
+    """Before 3.26, QGIS adds its own "Task failed" or "Task complete" to what the panel says."""
+    for item in bar.items():
+        if item.text() == description:
+            bar.popWidget(item)

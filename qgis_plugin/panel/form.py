@@ -11,23 +11,41 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
-from qgis.PyQt.QtCore import QEvent, QStandardPaths
+from qgis.PyQt.QtCore import QEvent, QStandardPaths, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from ..command import runner
+from ..command import folders
 from ..question import request, snapshot
-from ..question.layout import AMBULANCE, EVALUATE, EXISTING, MAIN, QUESTIONS
-from ..question.settings import GROUPS, SETTINGS, Setting
+from ..question.layout import (
+    AMBULANCE,
+    CPR_CURVES,
+    EVALUATE,
+    EXISTING,
+    FETCHING,
+    MAIN,
+    MORE,
+    PLACE,
+    QUESTIONS,
+    box_of,
+)
+from ..question.settings import BOXES, GROUPS, SETTINGS, Setting
 from .controls import make_control
+from .guides import CarryQuestion, ServiceButtons
 
 # Any other field might be an id, and a plan made on ids would look like any other.
 _ARREST_FIELDS = ("arrests", "cardiac_arrests", "ohca", "incidents", "rate")
+_WIDEST_CHOICE = 25  # letters that fit beside a label
+_LAYER_SIGNALS = ("updatedFields", "selectionChanged", "dataChanged", "layerModified", "crsChanged")
 
 
 class Form(QWidget):
+    """`changed` tells of any change to a setting, or to a layer that is chosen."""
+
+    changed = pyqtSignal()
+
     def __init__(self) -> None:
         super().__init__()
-        self._units: QgsVectorLayer | None = None
+        self._watched: list[QgsVectorLayer] = []
         self.question = QComboBox(objectName="QUESTION")
         for question, text in QUESTIONS.items():
             self.question.addItem(text, question)
@@ -35,45 +53,68 @@ class Form(QWidget):
         self.folder = QgsFileWidget(objectName="FOLDER")
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.folder.setToolTip("<p>Each run is saved in a new folder inside this one.</p>")
-        self.controls = {name: make_control(setting, self._refresh) for name, setting in SETTINGS.items()}
+        self.carry, self.service = CarryQuestion(self._choose_carrying), ServiceButtons()
+        self.controls = {
+            name: make_control(each, lambda *_: self.changed.emit()) for name, each in SETTINGS.items()
+        }
         self._labels = {
             name: QLabel(setting.label, toolTip=self.controls[name].toolTip())
             for name, setting in SETTINGS.items()
             if setting.kind != "flag"
         }
-        self._boxes = {title: QgsCollapsibleGroupBoxBasic(title) for title in GROUPS if title != MAIN}
+        self._boxes = {title: QgsCollapsibleGroupBoxBasic(title) for title in BOXES}
         self._lay_out()
-        for control in (self.question, *self.controls.values()):
+        for control in (self.question, self.carry.box, *self.controls.values()):
             control.installEventFilter(self)
+        self.changed.connect(self._refresh)
         self.question.currentIndexChanged.connect(self._change_question)
-        self.controls["UNITS"].layerChanged.connect(self._change_units)
+        self.selected_only.toggled.connect(self.changed)
+        self.folder.fileChanged.connect(self.changed)
+        for name, setting in SETTINGS.items():
+            if setting.kind == "layer":
+                self.controls[name].layerChanged.connect(self._change_layers)
+        self.controls["UNITS"].layerChanged.connect(self._guess_rate)
         self._refresh()
 
     def release(self) -> None:
         """Let go of the project, before the plugin is unloaded."""
-        self.controls["UNITS"].put(None)
+        self._watch([])
 
     def _lay_out(self) -> None:
         page = QVBoxLayout(self)
         page.addWidget(self.question)
-        units, *others = map(self._row, GROUPS[MAIN])
-        page.addLayout(self._grid([units, [QLabel(), self.selected_only], *others], label_chars=16))
-        for title, box in self._boxes.items():
-            box.setLayout(self._grid(map(self._row, GROUPS[title]), label_chars=18))
+        units, *others, name = map(self._row, GROUPS[MAIN])
+        rows = [
+            units,
+            [QLabel(), self.selected_only],
+            *others,
+            [self.carry],
+            [QLabel("Service"), self.service],
+            name,
+        ]
+        page.addLayout(self._grid(rows))
+        for title, groups in BOXES.items():
+            rows = []
+            for group in groups:
+                rows += [[QLabel(f"<i>{group}</i>")]] if len(groups) > 1 else []
+                for setting in GROUPS[group]:
+                    is_wide = any(len(label) > _WIDEST_CHOICE for label in setting.choices.values())
+                    rows += [[widget] for widget in self._row(setting)] if is_wide else [self._row(setting)]
+            box = self._boxes[title]
+            box.setLayout(self._grid([[QLabel("Save in"), self.folder], *rows] if title == MORE else rows))
             box.setCollapsed(True)
             box.collapsedStateChanged.connect(self._refresh)
             page.addWidget(box)
-        page.addLayout(self._grid([[QLabel("Save in"), self.folder]], label_chars=0))
         page.addStretch()
 
     def _row(self, setting: Setting) -> list[QWidget]:
         label = [self._labels[setting.name]] if setting.name in self._labels else []
         return [*label, self.controls[setting.name]]
 
-    def _grid(self, rows: Iterable[list[QWidget]], *, label_chars: int) -> QGridLayout:
+    def _grid(self, rows: Iterable[list[QWidget]]) -> QGridLayout:
         """A form layout would leave a gap for each hidden row."""
         grid = QGridLayout()
-        grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("n" * label_chars) * 7 // 8)
+        grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("n" * 14))
         grid.setColumnStretch(1, 1)
         for row, widgets in enumerate(rows):
             for column, widget in enumerate(widgets):
@@ -101,50 +142,65 @@ class Form(QWidget):
 
     def _is_set(self, condition: str) -> bool:
         name, _, wanted = condition.partition("=")
-        value = self.controls[name].get()
+        control = self.controls[name]
+        value = control.shapes() if wanted and SETTINGS[name].kind == "layer" else control.get()
         is_set = value == wanted if wanted else value is not None and value is not False
         return is_set and self._applies(SETTINGS[name])
 
     def _refresh(self, *signalled: Any) -> None:
-        if not hasattr(self, "_boxes"):
-            return
-        question = self.question.currentData()
+        question, values = self.question.currentData(), self.values()
         for setting in SETTINGS.values():
             for widget in self._row(setting):
                 widget.setEnabled(self._applies(setting))
                 if setting.group == MAIN:
                     widget.setHidden(question not in setting.questions)
-        in_use = request.given(question, self.values())
+        in_use = request.given(question, values)
         for title, box in self._boxes.items():
-            # A closed group must not hide that it changes the answer.
-            count = sum(setting in in_use for setting in GROUPS[title])
+            # A closed box must not hide that it changes the answer.
+            count = sum(setting.group in BOXES[title] for setting in in_use)
             nothing = ": none" if title == AMBULANCE else ""
             box.setTitle(f"{title}: {count} set" if count else title + nothing)
-            box.setHidden(all(question not in setting.questions for setting in GROUPS[title]))
+        self.carry.show_state(values["CURVE"], is_fetching=any(map(self._is_set, FETCHING)))
         self.folder.lineEdit().setPlaceholderText(str(_usual_folder()))
 
+    def _choose_carrying(self, do_carry: bool) -> None:
+        if do_carry == (self.controls["CURVE"].get() in CPR_CURVES):
+            self.controls["CURVE"].put(SETTINGS["CURVE"].default if do_carry else CPR_CURVES[0])
+        if not (do_carry or any(self._is_set(setting.name) for setting in GROUPS[AMBULANCE])):
+            self._boxes[AMBULANCE].setCollapsed(False)  # Someone must bring the shock.
+
     def _change_question(self) -> None:
-        if self.question.currentData() == EVALUATE:
-            self._boxes[EXISTING].setCollapsed(False)
-        self._refresh()
+        if self.question.currentData() in (EVALUATE, PLACE):
+            self._boxes[box_of(EXISTING)].setCollapsed(False)
+        self.changed.emit()
 
-    def _change_units(self) -> None:
-        if self._units is not None:
-            with contextlib.suppress(RuntimeError, TypeError):  # The layer may be gone already.
-                self._units.updatedFields.disconnect(self._offer_fields)
-        self._units = self.controls["UNITS"].currentLayer()
-        if self._units is not None:
-            self._units.updatedFields.connect(self._offer_fields)
+    def _change_layers(self, *signalled: Any) -> None:
+        layers = (
+            self.controls[name].currentLayer() for name, each in SETTINGS.items() if each.kind == "layer"
+        )
+        self._watch([layer for layer in dict.fromkeys(layers) if layer is not None])
         self._offer_fields()
-        if self._units is not None and self.controls["RATE"].get() is None:
-            names = {name.lower(): name for name in self._units.fields().names()}
-            self.controls["RATE"].put(next((names[name] for name in _ARREST_FIELDS if name in names), None))
 
-    def _offer_fields(self) -> None:
+    def _watch(self, layers: list[QgsVectorLayer]) -> None:
+        for name in _LAYER_SIGNALS:
+            for layer in self._watched:
+                with contextlib.suppress(RuntimeError, TypeError):  # The layer may be gone already.
+                    getattr(layer, name).disconnect(self._offer_fields)
+            for layer in layers:
+                getattr(layer, name).connect(self._offer_fields)
+        self._watched = layers
+
+    def _offer_fields(self, *signalled: Any) -> None:
         for name, setting in SETTINGS.items():
             if setting.kind == "field":
-                self.controls[name].offer(self._units)
-        self._refresh()
+                holders = [self.controls[of].currentLayer() for of in setting.of if self._is_set(of)]
+                self.controls[name].offer(holders[0] if holders else None)
+        self.changed.emit()
+
+    def _guess_rate(self, units: QgsVectorLayer | None) -> None:
+        if units is not None and self.controls["RATE"].get() is None:
+            names = {name.lower(): name for name in units.fields().names()}
+            self.controls["RATE"].put(next((names[name] for name in _ARREST_FIELDS if name in names), None))
 
     def state(self) -> dict[str, Any]:
         """Everything on the page, as JSON can hold it."""
@@ -155,35 +211,50 @@ class Form(QWidget):
             "FOLDER": QgsProject.instance().writePath(self.folder.filePath()),
         }
 
-    def restore(self, state: dict[str, Any]) -> list[str]:
-        """Show a state, and return the labels of the layers and fields that are no longer there."""
+    def restore(self, state: dict[str, Any]) -> list[Setting]:
+        """Show a state, and return the settings that could not take their value, such as a lost layer's."""
+        self.blockSignals(True)
         self.question.setCurrentIndex(max(0, self.question.findData(state.get("QUESTION"))))
         self.selected_only.setChecked(bool(state.get("SELECTED_ONLY")))
         self.folder.setFilePath(QgsProject.instance().readPath(state.get("FOLDER") or ""))
         for name, setting in SETTINGS.items():
-            self.controls[name].put(state.get(name, setting.default))
-        self._refresh()
+            self.controls[name].put(state.get(name, setting.starts_ticked or setting.default))
+        self.blockSignals(False)
+        self.changed.emit()
         return [
-            setting.label
-            for name, setting in SETTINGS.items()
-            if setting.kind in ("layer", "field") and state.get(name) and self.controls[name].get() is None
+            each
+            for name, each in SETTINGS.items()
+            if state.get(name) not in (None, self.controls[name].get())
         ]
+
+    def stated(self, name: str) -> str:
+        """A number or a choice as the panel shows it, with its label."""
+        control = self.controls[name]
+        shown = control.currentText() if SETTINGS[name].kind == "choice" else control.text()
+        return f"{SETTINGS[name].label}: {shown}"
 
     def request(self) -> request.Request:
         """The question as it stands, with its layers as they are now."""
         question, values = self.question.currentData(), self.values()
         request.check(question, values)
-        for name, value in values.items():
-            if SETTINGS[name].kind == "layer" and value:
-                selected_only = name == "UNITS" and self.selected_only.isChecked()
-                values[name] = snapshot.of_layer(
-                    self.controls[name].currentLayer(), selected_only=selected_only
-                )
+        name = snapshot.file_name(values["TITLE"] or time.strftime(f"%Y-%m-%d %H%M {question}"))
+        return request.Request(question, self.with_layers(values), folders.unused(self.home() / name))
+
+    def with_layers(self, values: dict[str, Any]) -> dict[str, Any]:
+        """With a snapshot in place of each layer's id."""
+        return values | {
+            name: snapshot.of_layer(
+                self.controls[name].currentLayer(),
+                selected_only=name == "UNITS" and self.selected_only.isChecked(),
+            )
+            for name, value in values.items()
+            if SETTINGS[name].kind == "layer" and value
+        }
+
+    def home(self) -> Path:
+        """The folder that holds each run's."""
         typed = os.path.expanduser(self.folder.filePath().strip())
-        home = _usual_folder().parent / typed if typed else _usual_folder()
-        return request.Request(
-            question, values, runner.unused(home / time.strftime(f"%Y-%m-%d %H%M {question}"))
-        )
+        return _usual_folder().parent / typed if typed else _usual_folder()
 
 
 def _usual_folder() -> Path:

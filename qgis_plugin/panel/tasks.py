@@ -46,7 +46,10 @@ class Task(QgsTask):
                     "The Log Messages panel has the details.",
                     traceback.format_exc(),
                 )
-        return not isinstance(self._outcome, Exception)
+        if isinstance(self._outcome, Cancelled):
+            self.setDescription("geofw was cancelled, and kept nothing")
+        # Given False, QGIS announces "Task failed".
+        return not isinstance(self._outcome, Failure)
 
     def finished(self, succeeded: bool) -> None:
         self.ended.emit(self._outcome)

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
 from qgis.gui import QgsScrollArea
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QFrame,
     QGroupBox,
     QLabel,
+    QMenu,
     QProgressBar,
     QPushButton,
+    QSizePolicy,
     QTabWidget,
     QTextBrowser,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -33,7 +39,17 @@ class View(QWidget):
         self.run_button = QPushButton("Run", toolTip="Answer the question, and add the plan to the map.")
         self.run_button.setStyleSheet("font-weight: bold")
         self.cancel_button = QPushButton("Cancel", toolTip="Stop, and keep nothing of this run.")
-        self.sample_button = QPushButton("Load sample", toolTip="Add the sample city, and choose it.")
+        self.sample_button = QPushButton("Load sample", toolTip="Add Virginia Beach, and choose it.")
+        self.sample_menu, self.plan_menu, self.compare_menu = QMenu(self), QMenu(self), QMenu(self)
+        other_samples = QToolButton(toolTip="Choose a sample.", arrowType=Qt.ArrowType.DownArrow)
+        other_samples.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        other_samples.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        other_samples.setMenu(self.sample_menu)
+        self.plan_button = QPushButton(toolTip="Show another plan of this project.")
+        self.plan_button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.plan_button.setMenu(self.plan_menu)
+        self.compare_button = QPushButton("Compare with", toolTip="Set this plan beside another.")
+        self.compare_button.setMenu(self.compare_menu)
         self.set_up_button = QPushButton("Set up geofw", toolTip="Install the geofw in this plugin.")
         self.choose_button = QPushButton("I have it…", toolTip="Choose a geofw that is installed already.")
         self.report_button = QPushButton("Open report", toolTip="The whole answer, as one page to pass on.")
@@ -49,13 +65,14 @@ class View(QWidget):
         scrolling.setWidget(self.form)
         scrolling.setVerticalOnly(True)
         answer_page = QWidget()
-        _stack(answer_page, self.answer, _row(self.report_button, self.folder_button))
+        buttons = _row(self.report_button, self.compare_button, self.folder_button)
+        _stack(answer_page, self.plan_button, self.answer, buttons)
         self.pages = QTabWidget()
         self.pages.addTab(scrolling, "Question")
         self.pages.addTab(answer_page, "Answer")
         self._working = QWidget()
         _stack(self._working, self.stage, _row(self.progress, self.cancel_button), margin=0)
-        self._asking = _row(self.sample_button, self.run_button)
+        self._asking = _row(self.sample_button, other_samples, self.run_button)
         layout = _stack(self, self.set_up_box, self.pages, self.status, self._working, self._asking)
         layout.setStretchFactor(self.pages, 1)
 
@@ -64,7 +81,7 @@ class View(QWidget):
         self._is_busy = False
         self.pages.currentChanged.connect(lambda: self.set_busy(self._is_busy))
         self.offer_set_up(None)
-        self.show_answer(None)
+        self.show_answer("", None)
         self.set_busy(False)
 
     def set_busy(self, is_busy: bool) -> None:
@@ -72,6 +89,7 @@ class View(QWidget):
         self._working.setVisible(is_busy)
         self._asking.setVisible(not is_busy and self.pages.currentIndex() == 0)
         self.set_up_box.setEnabled(not is_busy)
+        self.compare_button.setEnabled(not is_busy)
 
     def show_progress(self, fraction: float, message: str) -> None:
         self.progress.setValue(round(100 * fraction))
@@ -88,10 +106,25 @@ class View(QWidget):
         self.set_up_box.setVisible(cause is not None)
         self.run_button.setEnabled(cause is None)
 
-    def show_answer(self, html: str | None) -> None:
+    def show_answer(self, name: str, html: str | None) -> None:
+        self.plan_button.setText(_literal(name))
         self.answer.setHtml(html or "")
         self.pages.setTabEnabled(1, html is not None)
-        self.pages.setCurrentIndex(0 if html is None else 1)
+
+    def fill(
+        self, menu: QMenu, names: Mapping[Any, str], chosen: Callable[[Any], None], empty: str = ""
+    ) -> None:
+        """`chosen` is called with the key of the name that is clicked."""
+        menu.clear()
+        for key, name in names.items():
+            menu.addAction(_literal(name)).triggered.connect(lambda checked=False, key=key: chosen(key))
+        if not names:
+            menu.addAction(empty).setEnabled(False)
+
+
+def _literal(name: str) -> str:
+    """In a button or a menu, a single & would mark a shortcut."""
+    return name.replace("&", "&&")
 
 
 def _text() -> QLabel:

@@ -1,38 +1,110 @@
-"""The sample's layers."""
+"""The sample cities, as layers of the project and values for the panel."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFillSymbol, QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
 from .. import shipped
-from ..question.snapshot import SAMPLE_MARK
+from ..question import snapshot
+from ..question.layout import SOLVE
+from ..question.settings import SETTINGS
+from . import services
 
 # It suits any city that is added to the project later.
-SAMPLE_CRS = "EPSG:3857"
+CRS = "EPSG:3857"
+REALISTIC_SERVICE = shipped.SAMPLE / "virginia_beach" / "service.toml"
+REALISTIC_AMBULANCE_MIN = 7.2  # the median wait in Virginia Beach
+_GROUP = "geofw sample"
 
 
-def load_sample(project: QgsProject) -> QgsVectorLayer:
-    """Add the sample's layers, unless they are there, and return its tracts."""
+@dataclass(frozen=True, eq=False)
+class City:
+    """`layers` has the name of each of its files in `folder`, with the units last."""
+
+    name: str
+    description: str
+    notice: str
+    folder: Path
+    layers: dict[str, str]
+
+
+VIRGINIA_BEACH = City(
+    "Virginia Beach",
+    "Virginia Beach: real arrests, streets and stations",
+    "This is a sample. Virginia Beach's arrests, streets and stations are real; the service is assumed, and "
+    "the defibrillators are modelled.",
+    REALISTIC_SERVICE.parent,
+    {
+        "stations.geojson": "Ambulance stations",
+        "aeds_modelled.geojson": "Defibrillators (modelled)",
+        "streets.zip": "Streets of Virginia Beach",
+        "tracts.gpkg": "Virginia Beach",
+    },
+)
+BOSTON = City(
+    "Boston",
+    "Boston: modelled arrests, volunteers and stations",
+    snapshot.BOSTON,
+    shipped.SAMPLE,
+    {
+        "stations.csv": "Sample stations (modelled)",
+        "volunteers.csv": "Sample volunteers (modelled)",
+        "boston.geojson": "Boston (modelled arrests)",
+    },
+)
+CITIES = (VIRGINIA_BEACH, BOSTON)
+
+
+def load(project: QgsProject, city: City) -> dict[str, Any]:
+    """Add the city's layers, unless they are there, and return the panel's values for a first plan."""
+    ids = {city.folder / file: _layer(project, city, file).id() for file in city.layers}
+    if city is BOSTON:
+        return {"UNITS": ids[city.folder / "boston.geojson"], "RATE": "arrests"}
+    values, _ = services.load(REALISTIC_SERVICE, SOLVE, lambda setting, file, inner: ids.get(file))
+    project.layerTreeRoot().findLayer(values["STATIONS"]).setItemVisibilityChecked(True)
+    return values | {"TITLE": None}  # The next question would keep it.
+
+
+def _layer(project: QgsProject, city: City, file: str) -> QgsVectorLayer:
+    path, root = city.folder / file, project.layerTreeRoot()
+    mark = path.relative_to(shipped.SAMPLE).with_suffix("").as_posix()
     for layer in project.mapLayers().values():
-        if layer.customProperty(SAMPLE_MARK) == "boston":
+        if layer.customProperty(snapshot.SAMPLE_MARK) == mark:
             return layer
-    group = project.layerTreeRoot().insertGroup(0, "geofw sample")
-    for stem, name in (("stations", "Sample stations"), ("volunteers", "Sample volunteers")):
-        address = QUrl.fromLocalFile(str(shipped.SAMPLE / f"{stem}.csv")).toEncoded().data().decode()
-        source = f"{address}?xField=longitude&yField=latitude&crs=EPSG:4326"
-        points = QgsVectorLayer(source, f"{name} (modelled)", "delimitedtext")
-        _add_sample(project, group, points, stem).setItemVisibilityChecked(False)
-    tracts = QgsVectorLayer(str(shipped.SAMPLE / "boston.geojson"), "Boston (modelled arrests)", "ogr")
-    tracts.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "#e8e8e4", "outline_color": "#9aa0a6"}))
-    _add_sample(project, group, tracts, "boston")
-    return tracts
-
-
-def _add_sample(project: QgsProject, group: QgsLayerTreeGroup, layer: QgsVectorLayer, stem: str) -> Any:
-    layer.setCustomProperty(SAMPLE_MARK, stem)
+    if path.suffix == ".csv":
+        address = QUrl.fromLocalFile(str(path)).toEncoded().data().decode()
+        layer = QgsVectorLayer(
+            f"{address}?xField=longitude&yField=latitude&crs=EPSG:4326", "", "delimitedtext"
+        )
+    else:
+        layer = services.open_layer(SETTINGS["UNITS"], path, "")
+    layer.setName(city.layers[file])
+    layer.setCustomProperty(snapshot.SAMPLE_MARK, mark)
+    layer.setCustomProperty(snapshot.NOTICE, city.notice)
     layer.setReadOnly(True)
+    layer.renderer().setSymbol(_symbol(layer, path.stem))
     project.addMapLayer(layer, False)
-    return group.addLayer(layer)
+    group = root.findGroup(_GROUP)
+    if group is None:
+        group = root.insertGroup(0, _GROUP)
+    if file != list(city.layers)[-1]:
+        group.addLayer(layer).setItemVisibilityChecked(False)
+    else:
+        # Under the group, so that a plan lies between the two.
+        siblings = group.parent().children()
+        group.parent().insertLayer(next(at for at, node in enumerate(siblings) if node is group) + 1, layer)
+    return layer
+
+
+def _symbol(layer: QgsVectorLayer, stem: str) -> Any:
+    marker = {"name": "square", "color": "#c62828"} if "stations" in stem else {"color": "#ef8a17"}
+    return (
+        QgsMarkerSymbol.createSimple({**marker, "outline_color": "white", "size": "2.2"}),
+        QgsLineSymbol.createSimple({"color": "#9aa0a6", "width": "0.1"}),
+        QgsFillSymbol.createSimple({"color": "#e8e8e4", "outline_color": "#9aa0a6"}),
+    )[int(getattr(layer.geometryType(), "value", layer.geometryType()))]

@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import Failure
-from .layout import EVALUATE, LEFT_OUT, SOLVE, SWEEP
+from .layout import EVALUATE, PLACE, SOLVE, SWEEP
 from .settings import Setting, settings_for
-
-_OPTION = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
 
 
 @dataclass(frozen=True)
@@ -50,6 +48,8 @@ def check(question: str, values: dict[str, Any]) -> None:
         raise Failure("Choose today's volunteers: a layer of points, or a field of the units layer.")
     if question == SWEEP and not names & {"NUMBERS", "TARGET"}:
         raise Failure("Give some numbers of volunteers to try, or a target survival, or both.")
+    if question == PLACE and not names & {"NEW_AEDS", "POSTS"}:
+        raise Failure("Say how many new defibrillators to place, or how many posts.")
     owners: dict[str, Setting] = {}
     for setting in chosen:
         if (first := owners.setdefault(setting.option, setting)) is not setting:
@@ -66,22 +66,8 @@ def arguments(question: str, values: dict[str, Any]) -> list[str]:
         if setting.name == "UNITS":
             line.append(text)
         elif setting.kind == "flag":
-            line.append(setting.option)
+            line.append(f"{setting.option}={setting.prefix}" if setting.prefix else setting.option)
         else:
             # After `=`, a field named like an option is still a field.
             line.append(f"{setting.option}={setting.prefix}{text}")
     return line
-
-
-def with_key(message: str, question: str) -> str:
-    """The command's own words, followed by where QGIS has each option that they name."""
-    places = {option: _place(option, question) for option in _OPTION.findall(message)}
-    key = "; ".join(f"{option} is {place}" for option, place in places.items() if place)
-    return f"{message} (In QGIS, {key}.)" if key else message
-
-
-def _place(option: str, question: str) -> str | None:
-    for setting in settings_for(question):
-        if setting.option == option:
-            return f"“{setting.label}” under {setting.group}" if setting.group else f"“{setting.label}”"
-    return LEFT_OUT.get(option)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import shipped
-from .layout import LEFT_OUT, QUESTIONS, ROWS
+from .layout import LEFT_OUT, MAIN, QUESTIONS, ROWS, box_of
 
 _KINDS = {"file": "layer", "column": "field", "numbers": "text"}
 _STEPS = {"share": 0.05, "min": 0.5, "m": 100, "s": 60, "°": 5, "×": 0.1}
@@ -20,13 +20,17 @@ class Setting:
 
     Attributes:
         name: The parameter's name, which saved models and projects rely on.
-        kind: `layer`, `field` (of UNITS), `number`, `whole`, `share`, `choice`, `flag` or `text`.
+        kind: `layer`, `field`, `number`, `whole`, `share`, `choice`, `flag` or `text`.
         option: The command's option, whose value is ours after `prefix`.
         default: None where it may be left unset. A value that equals it is passed on only if `required`.
+        starts_ticked: For a flag, whether the panel proposes it.
+        home: As it is declared.
         least: The least number that is allowed, or None for anything above 0.
         holds: For a layer, `polygons`, `shapes` (polygons or points), `lines` or `rows` (points or a table).
+        of: For a field, the layers that may hold it. The first that is set does.
         choices: Each value's label, in the order that saved models rely on.
-        needs: It applies only if one of these is set, or has the value given after `=`.
+        needs: It applies only if one of these is set, or has the value given after `=`. That of a
+            layer is `points` or `areas`.
         unless: It applies only if none of these is set.
         unset: What the panel shows while it has no value.
     """
@@ -40,12 +44,15 @@ class Setting:
     tip: str
     default: float | str | None = None
     required: bool = False
+    starts_ticked: bool = False
+    home: str = ""
     prefix: str = ""
     unit: str = ""
     least: float | None = None
     most: float = _LARGEST
     step: float = 1
     holds: str = "rows"
+    of: tuple[str, ...] = ("UNITS",)
     choices: dict[str, str] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
     unless: tuple[str, ...] = ()
@@ -75,7 +82,7 @@ def _settings(declared: list[dict[str, Any]]) -> Iterator[Setting]:
 def _facts(option: dict[str, Any]) -> dict[str, Any]:
     kind = option["kind"]
     return {
-        **{key: option[key] for key in ("required", "unit", "least", "holds")},
+        **{key: option[key] for key in ("required", "unit", "least", "holds", "home")},
         "kind": _KINDS.get(kind, kind),
         "label": option["label"] or option["name"].replace("_", " ").capitalize(),
         "tip": option["help"],
@@ -90,6 +97,10 @@ SETTINGS = {setting.name: setting for setting in _settings(shipped.declared_opti
 GROUPS = {
     title: [setting for setting in SETTINGS.values() if setting.group == title]
     for title in dict.fromkeys(setting.group for setting in SETTINGS.values())
+}
+BOXES = {
+    title: [group for group in GROUPS if group != MAIN and box_of(group) == title]
+    for title in dict.fromkeys(box_of(group) for group in GROUPS if group != MAIN)
 }
 
 

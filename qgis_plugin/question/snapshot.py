@@ -16,6 +16,7 @@ from qgis.core import (
     QgsFields,
     QgsProcessingFeatureSource,
     QgsProject,
+    QgsProviderRegistry,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -26,13 +27,23 @@ from qgis.PyQt.QtCore import QMetaType
 from ..errors import Cancelled, Failure
 from ..watcher import Watcher
 
+# A layer's custom property: what to say of it in every plan that uses it.
+NOTICE = "geofw/notice"
+OSM = (".pbf", ".osm")
+# The sample's layers in a project of the released plugin have only this mark.
 SAMPLE_MARK = "geofw/sample"
-_MODELLED = "This is a sample. Boston's tracts are real; its arrests, volunteers and stations are modelled."
+BOSTON = "This is a sample. Boston's tracts are real; its arrests, volunteers and stations are modelled."
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Taken on the main thread, and written on any. `warnings` are for the planner."""
+    """Taken on the main thread, and written on any.
+
+    Attributes:
+        warnings: For the planner.
+        id: The layer's, if it is one.
+        file: What the command calls the layer's own file, if that holds just what QGIS shows.
+    """
 
     name: str
     fields: QgsFields
@@ -40,6 +51,8 @@ class Snapshot:
     crs: QgsCoordinateReferenceSystem
     features: Callable[[], Iterable[QgsFeature]]
     warnings: tuple[str, ...]
+    id: str
+    file: str
 
 
 def of_layer(layer: QgsVectorLayer, *, selected_only: bool = False) -> Snapshot:
@@ -48,7 +61,7 @@ def of_layer(layer: QgsVectorLayer, *, selected_only: bool = False) -> Snapshot:
         raise Failure(f"QGIS cannot read the layer “{layer.name()}”. Repair its data source.")
     source, request, project = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest(), QgsProject.instance()
     if not selected_only:
-        return _snapshot(layer, layer, project, lambda: source.getFeatures(request))
+        return _snapshot(layer, layer, project, lambda: source.getFeatures(request), is_whole=True)
     if not layer.selectedFeatureCount():
         raise Failure(
             f"Nothing is selected in “{layer.name()}”. Select some units, or untick “Selected features only”."
@@ -59,11 +72,17 @@ def of_layer(layer: QgsVectorLayer, *, selected_only: bool = False) -> Snapshot:
 
 
 def of_source(
-    source: QgsProcessingFeatureSource, layer: QgsVectorLayer | None, project: QgsProject | None
+    source: QgsProcessingFeatureSource,
+    layer: QgsVectorLayer | None,
+    project: QgsProject | None,
+    *,
+    is_whole: bool,
 ) -> Snapshot:
     """A Processing input. Invalid shapes go through, since geofw repairs them and says so."""
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    return _snapshot(source, layer, project, lambda: source.getFeatures(QgsFeatureRequest(), unchecked))
+    return _snapshot(
+        source, layer, project, lambda: source.getFeatures(QgsFeatureRequest(), unchecked), is_whole=is_whole
+    )
 
 
 def _snapshot(
@@ -71,22 +90,42 @@ def _snapshot(
     layer: QgsVectorLayer | None,
     project: QgsProject | None,
     features: Callable[[], Iterable[QgsFeature]],
+    *,
+    is_whole: bool = False,
 ) -> Snapshot:
     name, crs = source.sourceName(), source.sourceCrs()
-    warnings = [_MODELLED] if layer is not None and layer.customProperty(SAMPLE_MARK) else []
+    is_sample = layer is not None and layer.customProperty(SAMPLE_MARK)
+    warnings = [layer.customProperty(NOTICE, BOSTON)] if is_sample else []  # type: ignore[union-attr]
     has_shapes = source.wkbType() != QgsWkbTypes.Type.NoGeometry
     if has_shapes and not crs.isValid() and project is not None and project.crs().isValid():
         crs = project.crs()
         warnings.append(
             f"“{name}” has no CRS. It was read as QGIS draws it, in {crs.userFriendlyIdentifier()}."
         )
-    return Snapshot(name, source.fields(), source.wkbType(), crs, features, tuple(warnings))
+    known = ("", "") if layer is None else (layer.id(), plain_file(layer) if is_whole else "")
+    return Snapshot(name, source.fields(), source.wkbType(), crs, features, tuple(warnings), *known)
 
 
-def write(snapshot: Snapshot, folder: Path, watcher: Watcher) -> Path:
+def plain_file(layer: QgsVectorLayer) -> str:
+    """`FILE` or `FILE::LAYER`, or nothing if QGIS shows anything other than what is in a file."""
+    if layer.providerType() != "ogr" or not layer.isValid() or layer.subsetString() or layer.isModified():
+        return ""
+    provider, parts = layer.dataProvider(), QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path, inner = Path(parts["path"]), parts.get("layerName")
+    is_changed = layer.fields().names() != provider.fields().names() or layer.crs() != provider.crs()
+    is_narrowed = any(parts.get(key) for key in ("layerId", "geometryType", "openOptions", "vsiSuffix"))
+    if is_changed or is_narrowed or not path.is_file() or (layer.isSpatial() and not layer.crs().isValid()):
+        return ""
+    if path.suffix in OSM:
+        return str(path)
+    is_implied = not inner or (inner == path.stem and path.suffix in (".shp", ".csv", ".geojson", ".zip"))
+    return str(path) if is_implied else f"{path}::{inner}"
+
+
+def write(snapshot: Snapshot, folder: Path, watcher: Watcher | None = None) -> Path:
     """The copy is named after the layer, so that geofw's messages and its report name the layer."""
     folder.mkdir()
-    path = folder / f"{_file_name(snapshot.name)}.gpkg"
+    path = folder / f"{file_name(snapshot.name)}.gpkg"
     kept, fields = _plain_fields(snapshot.fields)
     taken = {name.lower() for name in fields.names()}
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -98,7 +137,7 @@ def write(snapshot: Snapshot, folder: Path, watcher: Watcher) -> Path:
     try:
         is_whole = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
         for feature in snapshot.features() if is_whole else ():
-            if watcher.is_cancelled():
+            if watcher and watcher.is_cancelled():
                 raise Cancelled
             if not (is_whole := writer.addFeature(_plain_feature(feature, kept))):
                 break
@@ -117,9 +156,9 @@ def copied_name(snapshot: Snapshot, field: str) -> str:
     return dict(zip((snapshot.fields[index].name() for index in kept), fields.names())).get(field, field)
 
 
-def _file_name(text: str) -> str:
+def file_name(text: str) -> str:
     """As much of a name as is safe on every system."""
-    name = re.sub(r"[^\w (),-]+", "_", text)[:50].strip(" _") or "layer"
+    name = re.sub(r"[^\w (),-]+", "_", text)[:50].strip(" _") or "unnamed"
     return f"{name}_" if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", name, re.IGNORECASE) else name
 
 

@@ -1,4 +1,4 @@
-"""The Processing provider: solve, evaluate and sweep."""
+"""The Processing provider: solve, evaluate, sweep and place."""
 
 from __future__ import annotations
 
@@ -30,9 +30,10 @@ from qgis.PyQt.QtGui import QIcon
 
 from .. import shipped
 from ..command import runner
+from ..command.answer import Answer
 from ..errors import Cancelled, Failure
-from ..project import plan_layers
-from ..question.layout import EVALUATE, QUESTIONS, SOLVE, SWEEP
+from ..project import plan_groups, plan_layers
+from ..question.layout import EVALUATE, PLACE, QUESTIONS, SOLVE, SWEEP
 from ..question.request import Request
 from ..question.settings import settings_for
 from ..watcher import Watcher
@@ -42,6 +43,7 @@ _NAMES = {
     SOLVE: "Solve: where volunteers should be",
     EVALUATE: "Evaluate: what today's volunteers achieve",
     SWEEP: "Sweep: how many volunteers are needed",
+    PLACE: "Place: where new defibrillators or posts should go",
 }
 _HELP = {
     SOLVE: "Spreads a number of volunteers so that as many people as possible survive a cardiac arrest. "
@@ -51,6 +53,8 @@ _HELP = {
     SWEEP: "Makes a plan for each of several numbers of volunteers, or finds the fewest who reach a target "
     "survival, or both. The layers, survival and gap are those of the plan that meets the target, or else "
     "of the largest. They are empty if no plan was made, as when the target is out of reach.",
+    PLACE: "Chooses sites for a number of new public defibrillators, or of fixed responders, beside the "
+    "volunteers, defibrillators and ambulances that you have. The sites are ranked by what each adds.",
 }
 _COMMON_HELP = (
     "The units layer holds areas with a field of expected arrests, or past arrests as points. Shares are "
@@ -108,11 +112,13 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder to save in"))
 
         for part in plan_layers.PLAN_LAYERS:
-            output = QgsProcessingOutputRasterLayer if part.is_raster else QgsProcessingOutputVectorLayer
-            self.addOutput(output(part.output, part.title))
+            if part is not plan_layers.SITES or self._question == PLACE:
+                output = QgsProcessingOutputRasterLayer if part.is_raster else QgsProcessingOutputVectorLayer
+                self.addOutput(output(part.output, part.title))
         self.addOutput(QgsProcessingOutputNumber("SURVIVAL", "Survival, as a share"))
         self.addOutput(QgsProcessingOutputNumber("SURVIVAL_WITHOUT", "Survival without these volunteers"))
         if self._question != EVALUATE:
+            self.addOutput(QgsProcessingOutputNumber("UNSEEN_SURVIVAL", "Cross-validated survival"))
             self.addOutput(QgsProcessingOutputNumber("GAP", "Gap, as a share of the benefit"))
         if self._question == SWEEP:
             self.addOutput(QgsProcessingOutputNumber("VOLUNTEERS_NEEDED", "Volunteers for the target"))
@@ -153,7 +159,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return {output.name(): found.get(output.name()) for output in self.outputDefinitions()}
 
 
-def _outputs(answer: runner.Answer) -> dict[str, Any]:
+def _outputs(answer: Answer) -> dict[str, Any]:
     found = {
         "OUTPUT": str(answer.folder),
         "REPORT": str(answer.report),
@@ -163,38 +169,39 @@ def _outputs(answer: runner.Answer) -> dict[str, Any]:
         "VOLUNTEERS_NEEDED": (answer.summary.get("target") or {}).get("volunteers"),
     }
     if plan := answer.main_plan:
-        found.update(SURVIVAL=plan["survival"], GAP=plan["gap"])
-        found.update(
-            {part.output: part.source(answer.folder / plan["folder"]) for part in plan_layers.PLAN_LAYERS}
-        )
+        folder, unseen = answer.folder / plan["folder"], plan.get("cross_validation") or {}
+        found.update(SURVIVAL=plan["survival"], GAP=plan["gap"], UNSEEN_SURVIVAL=unseen.get("survival"))
+        found.update({part.output: part.source(folder) for part in plan_layers.parts_in(folder)})
     return found
 
 
-def _load_on_completion(answer: runner.Answer, plan: dict[str, Any], context: QgsProcessingContext) -> None:
+def _load_on_completion(answer: Answer, plan: dict[str, Any], context: QgsProcessingContext) -> None:
     project = context.project()
     if project is None:
         return
-    folder, title = answer.folder / plan["folder"], plan_layers.plan_title(answer.summary["kind"], plan)
-    for part in plan_layers.PLAN_LAYERS:
+    folder = answer.folder / plan["folder"]
+    for part in plan_layers.parts_in(folder):
         hint = QgsProcessingUtils.LayerHint.Raster if part.is_raster else QgsProcessingUtils.LayerHint.Vector
         source = part.source(folder)
         context.addLayerToLoadOnCompletion(
             source, context.LayerDetails(part.title, project, part.output, hint)
         )
-        context.layerToLoadOnCompletionDetails(source).setPostProcessor(_Filer(project, part, folder, title))
+        context.layerToLoadOnCompletionDetails(source).setPostProcessor(_Filer(project, part, answer, plan))
 
 
 class _Filer(QgsProcessingLayerPostProcessorInterface):
     """Puts a loaded layer in the same group as the panel would."""
 
-    def __init__(self, project: QgsProject, part: plan_layers.PlanLayer, folder: Path, title: str) -> None:
+    def __init__(
+        self, project: QgsProject, part: plan_layers.PlanLayer, answer: Answer, plan: dict[str, Any]
+    ) -> None:
         super().__init__()
-        self._project, self._place = project, (part, folder, title)
+        self._project, self._place = project, (part, answer, plan)
         _waiting_filers.append(self)
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         layer.loadDefaultStyle()  # Processing opens a layer without it.
-        plan_layers.file_layer(self._project, layer, *self._place)
+        plan_groups.file_layer(self._project, layer, *self._place)
         _waiting_filers.remove(self)
 
 

@@ -23,6 +23,7 @@ from qgis.core import (
 from ..question import snapshot
 from ..question.layout import EVALUATE, EXISTING, MAIN
 from ..question.settings import Setting
+from ..question.wording import Wording
 
 _POINTS, _POLYGONS = QgsProcessing.SourceType.TypeVectorPoint, QgsProcessing.SourceType.TypeVectorPolygon
 _SOURCES = {
@@ -38,7 +39,7 @@ def define(setting: Setting, question: str) -> QgsProcessingParameterDefinition:
     unit = "share, 0 to 1" if setting.kind == "share" else setting.unit
     label = (f"{group}: " if group else "") + setting.label + (f" ({unit})" if unit else "")
     parameter = _parameter(setting, label)
-    parameter.setHelp(setting.tip)
+    parameter.setHelp(Wording(question)(setting.tip))
     if group:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
@@ -50,11 +51,11 @@ def _parameter(setting: Setting, label: str) -> QgsProcessingParameterDefinition
         return QgsProcessingParameterFeatureSource(
             name, label, _SOURCES[setting.holds], None, name != "UNITS"
         )
-    if setting.kind == "field":
-        return QgsProcessingParameterField(name, label, parentLayerParameterName="UNITS", optional=True)
+    if setting.kind == "field" and len(setting.of) == 1:
+        return QgsProcessingParameterField(name, label, parentLayerParameterName=setting.of[0], optional=True)
     if setting.kind == "flag":
         return QgsProcessingParameterBoolean(name, label, default)
-    if setting.kind == "text":
+    if setting.kind in ("text", "field"):
         return QgsProcessingParameterString(name, label, optional=True)
     if setting.kind == "choice":
         values, labels = zip(*setting.choices.items())
@@ -103,7 +104,10 @@ def _layer(
         ):
             raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
         return None
+    is_whole = True
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         parameters = {name: value.source}
+        is_filtered = bool(getattr(value, "filterExpression", ""))  # from QGIS 3.32
+        is_whole = not (value.selectedFeaturesOnly or value.featureLimit >= 0 or is_filtered)
     layer = algorithm.parameterAsVectorLayer(parameters, name, context)
-    return snapshot.of_source(source, layer, context.project())
+    return snapshot.of_source(source, layer, context.project(), is_whole=is_whole)

@@ -1,7 +1,11 @@
 """The panel in the real QGIS desktop. The session itself is in inside/session.py."""
 
+import json
+import subprocess
+import sys
 from itertools import pairwise
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import geopandas as gpd
 import pytest
@@ -10,7 +14,7 @@ from qgis_rig import INSIDE, Rig
 import geofw
 from geofw.export.text.formatting import percent_at_most
 from geofw.export.text.overview_text import sweep_answer
-from geofw.export.text.sentences import answer
+from geofw.export.text.sentences import answer, certificate
 
 LAYERS = ["Volunteers", "Gain from one more", "Survival", "Density", "Units"]
 STYLED = ("graduatedSymbol", "singlebandpseudocolor")
@@ -42,13 +46,22 @@ def test_the_sample_gives_styled_layers_in_the_right_place(session):
     assert found["children"] == found["scratch"] == []
 
 
+def test_a_plan_has_labels_and_lies_under_the_planners_points(session):
+    found = session["sample"]
+    assert found["top"] == ["geofw sample", "Plan for 60 volunteers", "Boston (modelled arrests)"]
+    assert len(found["labels"]) > 10
+    assert all(int(text) == round(volunteers) > 0 for text, volunteers in found["labels"])
+
+
 def test_the_panel_shows_the_answer(session):
     found = session["sample"]
     summary, shown = found["summary"], found["answer"]
     assert shown.startswith(answer(summary)[0])
     assert all(f"{share:.2%}" in shown for share in summary["baselines"].values())
-    assert f"Gap: {percent_at_most(summary['gap'])}" in shown
+    assert certificate(summary)[0] in shown
     assert "This is a sample" in shown
+    assert "This is a sample" in Path(found["opened"]).read_text(encoding="utf-8")
+    assert "--" not in shown
     assert Path(found["opened"]).name == "report.html"
     assert geofw.load(Path(found["opened"]).parent).survival == summary["survival"]
 
@@ -77,12 +90,18 @@ def test_a_second_run_leaves_the_first(session):
     assert found["first_is_untouched"]
 
 
-def test_bad_input_is_the_commands_own_message_as_plain_text(session):
+def test_bad_input_is_told_in_the_panels_words_as_plain_text(session):
     found = session["bad_input"]
     assert f"geofw: {found['status']}" in found["bar"]
-    for part in ("'<b>note</b>'", "'<i>none</i>'", "Give --rate a column", "--rate is “Arrests field”"):
+    for part in (
+        "'<b>note</b>'",
+        "'<i>none</i>'",
+        "Give “Arrests field” a column",
+        "“Ōtāhuhu <b>&amp; ../more”",
+    ):
         assert part in found["status"]
-    assert "Traceback" not in found["status"]
+    assert not any(part in found["status"] for part in ("Traceback", ".gpkg", "Give --"))
+    assert not any(found["once_mended"])
     assert_nothing_left(found)
 
 
@@ -94,15 +113,25 @@ def test_an_unfinished_question_is_refused_with_its_cure(session):
 
 
 def test_arrests_as_points_need_no_field_and_do_not_pass_for_volunteers(session):
-    layers = session["points"]
+    layers = session["points"]["layers"]
     assert list(layers) == [*LAYERS[:-1], "Arrests"]
     assert [name for name, layer in layers.items() if layer["shown"]] == ["Volunteers"]
+
+
+def test_a_list_of_arrests_starts_with_automatic_smoothing_and_no_targets_by_unit(session):
+    assert (session["points"]["proposed"], session["points"]["by_unit"]) == (True, False)
+
+
+def test_a_plans_name_is_its_folders_and_its_reports(session):
+    found = session["points"]
+    assert (found["title"], found["folder"]) == ("Arrests & <i>co</i>: 1/2", "Arrests _ _i_co_i_ 1_2")
 
 
 def test_a_sweep_lists_its_plans_and_maps_any(session):
     found = session["sweep"]
     assert found["answer"].startswith(sweep_answer(found["summary"])[0])
     assert [f"{plan['survival']:.2%}" in found["answer"] for plan in found["summary"]["plans"]] == [True] * 2
+    assert all(percent_at_most(plan["gap"]) in found["answer"] for plan in found["summary"]["plans"])
     assert (found["first"], found["shown"]) == ("Plan for 12 volunteers", ["Plan for 4 volunteers"])
 
 
@@ -110,15 +139,49 @@ def test_cancel_leaves_no_process_and_no_plan(session):
     found = session["cancel"]
     assert len(found["running"]) == 1
     assert found["status"].startswith("Cancelled")
+    assert found["ends"] == []
     assert_nothing_left(found)
 
 
 def test_no_setting_changes_or_applies_unseen(session):
     found = session["controls"]
     assert found["scrolled_by"] == 0
-    assert {"Allowed ground: 1 set", "Ambulance service: none"} <= set(found["titles"])
+    assert {"Ground, targets and fairness: 1 set", "Ambulance service: none"} <= set(found["titles"])
     assert found["values"]["EXCLUDE"] is None
     assert found["values"]["BUSY"] is None
+    assert (found["values"]["NIGHT_AVAILABILITY"], found["values"]["DAY_SHARE"]) == (0, 0.7)
+
+
+def test_the_question_about_carrying_and_the_curve_follow_each_other(session):
+    found = session["controls"]
+    assert (found["curve_without"], found["carry"]) == ("waalewijn", ["Yes", "No", False])
+
+
+def test_a_saved_service_repeats_its_plan_in_the_command_and_fills_the_form_again(session):
+    found = session["service_file"]
+    line = [sys.executable, "-m", "geofw", "solve", "--config", found["path"], "--json"]
+    ended = subprocess.run(line, capture_output=True, text=True, timeout=600)
+    assert ended.returncode == 0, ended.stderr
+    assert json.loads(ended.stdout)["survival"] == pytest.approx(found["survival"], rel=1e-9)
+    assert "Copies of “town”" in found["told"]
+    assert found["loaded"] == found["asked"] | {"UNITS": found["loaded"]["UNITS"]}
+    assert found["loaded"]["UNITS"]
+
+
+def test_what_a_file_holds_and_the_panel_cannot_is_named(session):
+    found = session["service_file"]
+    assert all(part in found["partly"] for part in ("where (use a filter", "allow = hull", "busy = 7"))
+    assert "method" not in found["partly"]
+    assert (found["after"]["SPEED"], found["after"]["WITHIN"], found["after"]["VOLUNTEERS"]) == (9, None, 5)
+
+
+def test_choosing_a_group_brings_back_its_answer_in_a_project_that_was_moved(session):
+    found = session["remembering"]
+    plan, sweep = found["answers"].values()
+    assert (plan["text"], sweep["text"]) == (session["sample"]["answer"], session["sweep"]["answer"])
+    for each in (plan, sweep):
+        assert Path(each["report"]).parents[2].name == "moved"
+    assert not found["has_answer_when_cleared"]
 
 
 def test_the_project_keeps_the_settings_and_the_plans(session):
@@ -188,7 +251,7 @@ def test_enums_are_scoped_for_qgis_4(session):
 
 def test_unloading_leaves_nothing_behind(session):
     found = session["reloading"]
-    assert found["loaded"] == found["reloaded"] == {"docks": 1, "actions": 1, "menus": 1, "algorithms": 3}
+    assert found["loaded"] == found["reloaded"] == {"docks": 1, "actions": 1, "menus": 1, "algorithms": 4}
     assert (found["unloaded"], found["modules"]) == (NOTHING, [])
     assert_nothing_left(found)
 
@@ -199,6 +262,9 @@ def test_another_version_is_named_and_not_used(session):
     assert not found["can_run"]
 
 
-def test_set_up_says_when_there_is_no_suitable_python(session):
-    assert "3.11 or later, and none was found" in session["unsuitable_pythons"]["too_old"]
-    assert "install the package python3-venv" in session["unsuitable_pythons"]["no_venv"]
+def test_the_set_up_is_given_qgis_s_proxy(session):
+    found = session["proxies"]
+    address = urlsplit(found["on"]["HTTPS_PROXY"])
+    assert (address.scheme, address.hostname, address.port) == ("http", "proxy.invalid", 3128)
+    assert (unquote(address.username), unquote(address.password)) == ("ZONE\\zoë", "a@b:c")
+    assert (found["on"]["no_proxy"], found["off"]) == ("gis.invalid", {})

@@ -2,11 +2,12 @@
 
 import os
 import sys
+import tomllib
 from types import SimpleNamespace
 
 import psutil
 import pytest
-from qgis_rig import unpacked_plugin
+from qgis_rig import importing_plugin, unpack_plugin
 
 from geofw import options
 from geofw.options.option import Option
@@ -14,9 +15,14 @@ from qgis_plugin.command import child
 from qgis_plugin.errors import Cancelled
 
 
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    return unpack_plugin(tmp_path_factory.mktemp("plugin"))
+
+
 @pytest.fixture
-def plugin(tmp_path):
-    with unpacked_plugin(tmp_path) as module:
+def plugin(unpacked):
+    with importing_plugin(unpacked) as module:
         yield module
 
 
@@ -24,7 +30,7 @@ def test_a_newly_declared_option_gets_its_setting(tmp_path, monkeypatch):
     new = Option("--stairs-delay MIN", "number", "Lost on stairs.", 0.5, unit="min", least=0, most=9,
                  section="Buildings", commands=("solve", "evaluate"))  # fmt: skip
     monkeypatch.setattr(options, "OPTIONS", (*options.OPTIONS, new))
-    with unpacked_plugin(tmp_path) as plugin:
+    with importing_plugin(unpack_plugin(tmp_path)) as plugin:
         (setting,) = plugin("question.settings").GROUPS["Buildings"]
         line = plugin("question.request").arguments("evaluate", {"STAIRS_DELAY": 2.0})
     assert (setting.name, setting.label, setting.tip) == ("STAIRS_DELAY", "Stairs delay", "Lost on stairs.")
@@ -70,14 +76,46 @@ def test_what_the_command_would_misread_is_refused(plugin, values, cure):
         plugin("question.request").check("solve", {"UNITS": "layer", "VOLUNTEERS": 5, **values})
 
 
-def test_options_in_a_message_are_located_in_the_panel(plugin):
-    request = plugin("question.request")
-    told = request.with_key("Give --missing zero or --crs, not --unknown.", "solve")
-    assert told.startswith(
-        "Give --missing zero or --crs, not --unknown. (In QGIS, --missing is “Empty values”"
+@pytest.mark.parametrize(
+    ("message", "told"),
+    [
+        ("Give --rate COL, not --unknown.", "Give “Arrests field”, not --unknown."),
+        ("The column '--rate' has text.", "The column '--rate' has text."),
+        ("Give --crs.", "Give the layer's CRS (Layer Properties ▸ Source)."),
+        ("Try --missing zero.", "Try “Empty values” set to “Count as zero”. (“Empty values” is under More"),
+        ("Try --curve within:6.", "Try “Or reach within” 6. ("),
+        ("Try --smooth auto.", "Try “Find the best spread of points”. ("),
+        ("--existing has no people.", "“Or their field” has no people. ("),
+        ("/tmp/x/UNITS/a_b.gpkg, or a_b.gpkg, but not aa_b.gpkg", "“a/b”, or “a/b”, but not aa_b.gpkg"),
+    ],
+)
+def test_messages_name_controls_and_layers(plugin, message, told):
+    reword = plugin("question.wording").Wording("solve", ["EXISTING_FIELD"], {"/tmp/x/UNITS/a_b.gpkg": "a/b"})
+    assert reword(message).startswith(told)
+    assert reword("No option.") == "No option."
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_service_is_read_as_tomllib_reads_it_and_written_so(plugin, tmp_path, encoding):
+    text = (
+        '# A "service" = this\r\nalert_radius = 1_000.5 # m\r\n"title" = "Zo\\u00eb # \\"1\\" 🚑"\r\n\r\n'
+        "streets = 'C:\\maps\\a.pbf'\nby-unit=true\nvolunteers = [ 100, # or 7\n  +2e3,\n]\ngrid-angle = -5"
     )
-    assert "--crs is the layer's CRS" in told
-    assert request.with_key("No option.", "solve") == "No option."
+    service_file, path = plugin("question.service_file"), tmp_path / "service.toml"
+    path.write_bytes(text.encode(encoding))
+    values = {key.replace("_", "-"): value for key, value in tomllib.loads(text).items()}
+    assert service_file.read(path) == {f"--{key}": value for key, value in values.items()}
+    service_file.write(path, service_file.read(path))
+    assert tomllib.loads(path.read_text(encoding="utf-8")) == values
+
+
+@pytest.mark.parametrize(
+    "line", ["speed = 8,5", "speed = 9", "[service]", 'streets = "C:\\maps"', "curve = a"]
+)
+def test_a_line_that_cannot_be_read_is_named(plugin, tmp_path, line):
+    (tmp_path / "service.toml").write_text(f"speed = 8\n\n{line}\n")
+    with pytest.raises(plugin("errors").Failure, match=r"Line 3 of service\.toml"):
+        plugin("question.service_file").read(tmp_path / "service.toml")
 
 
 def test_a_child_inherits_nothing_of_qgis(tmp_path):

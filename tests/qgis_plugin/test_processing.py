@@ -31,9 +31,9 @@ def results(rig, question, **values):
     return json.loads(ended.stdout)["results"]
 
 
-def test_three_algorithms_are_listed(rig):
+def test_four_algorithms_are_listed(rig):
     algorithms = json.loads(rig.process("--json", "list").stdout)["providers"]["geofw"]["algorithms"]
-    assert sorted(algorithms) == ["geofw:evaluate", "geofw:solve", "geofw:sweep"]
+    assert sorted(algorithms) == ["geofw:evaluate", "geofw:place", "geofw:solve", "geofw:sweep"]
     assert all(algorithm["short_description"] for algorithm in algorithms.values())
 
 

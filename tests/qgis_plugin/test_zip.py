@@ -3,6 +3,7 @@
 import ast
 import configparser
 import json
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -14,6 +15,12 @@ from support import ROOT
 import geofw
 
 TOP = "geofw_qgis/"
+# The rules of Bandit and detect-secrets that plugins.qgis.org turns off, or lets an uploader skip.
+WAIVABLE = {
+    *(f"B{code}" for code in (101, 104, 108, 110, 112, 113, 303, 308, 310, 311, *range(313, 321), 324)),
+    *(f"B{code}" for code in (*range(403, 412), 504, 603, 606, 607, 608, 704)),
+    *("Base64 High Entropy String", "Hex High Entropy String", "Secret Keyword", "Public IP (ipv4)"),
+}
 
 
 @pytest.fixture(scope="module")
@@ -33,14 +40,35 @@ def test_the_zip_follows_the_repositorys_rules(built, files):
     assert files["LICENSE"].startswith(b"MIT License")
     assert [name for name in files if name.endswith("metadata.txt")] == ["metadata.txt"]
     for name, content in files.items():
-        assert not any(mark in f"/{name}" for mark in ("..", "/.", ".pyc", "__pycache__", ".sh")), name
-        assert b"\0" not in content, name
+        assert not any(
+            mark in f"/{name}"
+            for mark in ("..", "/.", ".pyc", "__pycache__", ".sh", ".bat", ".cmd", ".exe", ".dll")
+        ), name
+        assert b"\0" not in content or name.startswith("carried/geofw/sample_data/"), name
     metadata = configparser.ConfigParser()
     metadata.read_string(files["metadata.txt"].decode())
     general = metadata["general"]
     assert all(general[key] for key in ("name", "description", "about", "author"))
     assert (general["version"], general["qgisMinimumVersion"]) == (geofw.__version__, "3.22")
     assert general["icon"] in files
+    assert "supportsQt6" not in general
+
+
+@pytest.mark.slow
+def test_the_repositorys_scan_finds_only_what_an_uploader_may_waive(built, tmp_path):
+    def scan(*line):
+        command = [sys.executable, "-m", *line, "."]
+        return json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=600).stdout)
+
+    shutil.unpack_archive(built, tmp_path)
+    (tmp_path / "planted.py").write_text(f"import pickle\npickle.loads(b'')\nkey = 'AKIA{'X' * 16}'\n")
+    findings = scan("bandit", "--quiet", "--format", "json", "--ignore-nosec", "--recursive")["results"]
+    blocking = [(each["filename"], each["test_id"]) for each in findings if each["test_id"] not in WAIVABLE]
+    secrets = scan("detect_secrets", "scan", "--all-files")["results"]
+    blocking += [
+        (name, each["type"]) for name in secrets for each in secrets[name] if each["type"] not in WAIVABLE
+    ]
+    assert blocking == [("./planted.py", "B301"), ("planted.py", "AWS Access Key")]
 
 
 def test_the_zip_carries_geofw_and_the_sample(files):

@@ -1,5 +1,6 @@
 """Runs inside the QGIS desktop: calls each of a script's STEPS, and acts as a user for them."""
 
+import contextlib
 import json
 import os
 import runpy
@@ -10,7 +11,8 @@ from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, Qt, QTimer
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QObject, Qt, QTimer, QUrl, pyqtSlot
+from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QTextBrowser
 from qgis.utils import iface
@@ -105,6 +107,42 @@ def choose(**values):
             wanted = value.id() if hasattr(value, "id") else value
             form.controls[name].put(wanted)
             assert form.controls[name].get() == wanted, f"{name} does not offer {wanted}"
+
+
+def pick(button_or_menu, start):
+    """Open a menu, and click the entry that starts so."""
+    menu = button_or_menu.menu() if hasattr(button_or_menu, "menu") else button_or_menu
+    menu.aboutToShow.emit()
+    (action,) = (action for action in menu.actions() if action.text().startswith(start))
+    action.trigger()
+
+
+class _Browser(QObject):
+    @pyqtSlot(QUrl)
+    def open(self, address):
+        self.opened.append(address.toLocalFile())
+
+
+@contextlib.contextmanager
+def browser():
+    """Gives a list of the files that the plugin opens for the user."""
+    handler = _Browser()
+    handler.opened = []
+    QDesktopServices.setUrlHandler("file", handler, "open")
+    try:
+        yield handler.opened
+    finally:
+        QDesktopServices.unsetUrlHandler("file")
+
+
+def click_in_tree(node):
+    view = iface.layerTreeView()
+    view.setCurrentIndex(view.node2index(node))
+
+
+def part(name):
+    """A module of the plugin."""
+    return sys.modules[f"{PLUGIN}.{name}"]
 
 
 def press_run():

@@ -1,11 +1,13 @@
 """A planner with QGIS and the zip, and no geofw. test_set_up.py judges what each step found."""
 
 import os
-import socket
+import socketserver
+import threading
 
 import driver
 import pyplugin_installer
 from driver import click, finish, given, home, panel, wait_until
+from qgis.core import QgsSettings
 
 
 def environments():
@@ -18,19 +20,32 @@ def install_from_zip():
     return {"offer": view.set_up_text.text(), "can_run": view.run_button.isEnabled()}
 
 
-def no_network():
+def refusing_proxy():
+    """QGIS's proxy is a server of ours, which notes what it is asked for and hangs up."""
+    asked = []
+
+    class Proxy(socketserver.StreamRequestHandler):
+        def handle(self):
+            asked.append(self.rfile.readline().decode())
+
     before = dict(os.environ)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        index = f"http://127.0.0.1:{closed.getsockname()[1]}/simple"
+    with socketserver.TCPServer(("127.0.0.1", 0), Proxy) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        port = server.server_address[1]
+        stated = {"proxyEnabled": True, "proxyType": "HttpProxy", "proxyHost": "127.0.0.1", "proxyPort": port}
+        for key, value in stated.items():
+            QgsSettings().setValue(f"proxy/{key}", value)
+        index = f"http://127.0.0.1:{port}/simple"
         os.environ.update(PIP_CONFIG_FILE=os.devnull, PIP_INDEX_URL=index, PIP_RETRIES="1")
         for name in ("PIP_EXTRA_INDEX_URL", "PIP_FIND_LINKS"):
             os.environ.pop(name, None)
         click(panel().view.set_up_button)
         finish()
+        server.shutdown()
+    QgsSettings().remove("proxy")
     os.environ.clear()
     os.environ.update(before)
-    return {"status": panel().view.status.text(), "environments": environments()}
+    return {"status": panel().view.status.text(), "environments": environments(), "asked": asked}
 
 
 def cancel():
@@ -50,8 +65,19 @@ def set_up():
 
 
 def sample():
-    click(panel().view.sample_button)
+    driver.pick(panel().view.sample_menu, "Boston")
     return driver.run().summary
 
 
-STEPS = [install_from_zip, no_network, cancel, set_up, sample]
+def another_build():
+    """An upgrade of the plugin that keeps its version number."""
+    shipped = driver.part("shipped")
+    with (shipped.CARRIED_PROJECT / "geofw" / "core" / "jit" / "simd.py").open("a") as changed:
+        changed.write("\n")
+    shipped.carried_digest.cache_clear()
+    driver.press_run()
+    finish()
+    return panel().view.set_up_text.text()
+
+
+STEPS = [install_from_zip, refusing_proxy, cancel, set_up, sample, another_build]

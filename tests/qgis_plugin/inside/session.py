@@ -1,6 +1,8 @@
 """One planner's session in the desktop. Each step returns what it found, and test_desktop.py judges it."""
 
+import math
 import os
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -19,10 +21,12 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource as Source,
     QgsRasterLayer,
+    QgsSettings,
+    QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QObject, QPoint, QPointF, Qt, QTimer, QUrl, pyqtSlot
-from qgis.PyQt.QtGui import QDesktopServices, QWheelEvent
+from qgis.PyQt.QtCore import QPoint, QPointF, Qt, QTimer, QUrl
+from qgis.PyQt.QtGui import QWheelEvent
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMenu
 from scoped_enums import unscoped_enums
 from surface import surface
@@ -49,8 +53,23 @@ def describe(node):
 
 
 def groups():
-    found = [group for group in project().layerTreeRoot().findGroups() if group.name() != "geofw sample"]
-    return {group.name(): {node.name(): describe(node) for node in group.findLayers()} for group in found}
+    """Each plan's layers, by their names less the plan's."""
+    found = [group for group in project().layerTreeRoot().findGroups(True) if group.name() != "geofw sample"]
+    return {
+        group.name(): {
+            node.name().removesuffix(f" – {group.name()}"): describe(node) for node in group.findLayers()
+        }
+        for group in found
+    }
+
+
+def top_level():
+    return [node.name() for node in project().layerTreeRoot().children()]
+
+
+def named(name):
+    (layer,) = project().mapLayersByName(name)
+    return layer
 
 
 def saved():
@@ -74,10 +93,10 @@ def additions():
     }
 
 
-class Browser(QObject):
-    @pyqtSlot(QUrl)
-    def open(self, address):
-        self.opened = address.toLocalFile()
+def opened_report():
+    with driver.browser() as opened:
+        click(panel().view.report_button)
+    return opened[0]
 
 
 def sample():
@@ -88,7 +107,7 @@ def sample():
     (home() / "wrong" / "click.py").write_text("raise SystemExit('the wrong click')")
     driver.open_panel()
     view = panel().view
-    click(view.sample_button)
+    driver.pick(view.sample_menu, "Boston")
     panel().form.folder.setFilePath(str(home() / "plans é"))
     choose(VOLUNTEERS=60, **QUICK)
     ticks, timer = [], QTimer(interval=50)
@@ -101,19 +120,25 @@ def sample():
     driver.drawn()
     picture = iface.mapCanvas().grab().toImage()
     spots = [(x, y) for x in range(0, picture.width(), 4) for y in range(0, picture.height(), 4)]
-    browser = Browser()
-    QDesktopServices.setUrlHandler("file", browser, "open")
-    click(view.report_button)
-    QDesktopServices.unsetUrlHandler("file")
-    units = project().mapLayersByName("Units")[0]
-    colours = {item.symbol().color().name() for item in units.renderer().legendSymbolItems()}
+    units = named("Units – Plan for 60 volunteers")
+    seen = {picture.pixelColor(*spot).getRgb()[:3] for spot in spots}
+    over_tracts = [
+        [
+            0.8 * own + 0.2 * under
+            for own, under in zip(item.symbol().color().getRgb(), (232, 232, 228), strict=False)
+        ]
+        for item in units.renderer().legendSymbolItems()
+    ]
+    labels = iface.mapCanvas().labelingResults().labelsWithinRect(iface.mapCanvas().extent())
     return {
         "summary": result.summary,
         "answer": view.answer.toPlainText(),
         "groups": groups(),
         "ticks": ticks,
-        "legend_colours_drawn": len(colours & {picture.pixelColor(*spot).name() for spot in spots}),
-        "opened": browser.opened,
+        "legend_colours_drawn": sum(any(math.dist(own, one) < 3 for one in seen) for own in over_tracts),
+        "labels": [(label.labelText, units.getFeature(label.featureId)["volunteers"]) for label in labels],
+        "top": top_level(),
+        "opened": opened_report(),
         **leftovers(),
     }
 
@@ -126,7 +151,7 @@ def second_run():
     panel().form.selected_only.setChecked(True)
     result = run()
     panel().form.selected_only.setChecked(False)
-    units = project().layerTreeRoot().children()[0].findLayers()[-1].layer()
+    units = named("Units – Plan for 60 volunteers (2)")
     return {
         "settings": result.summary["settings"],
         "shares": [feature["incident_share"] for feature in units.getFeatures()],
@@ -143,7 +168,10 @@ def bad_input():
     choose(RATE="<b>note</b>")
     press_run()
     finish()
-    return {"bar": driver.messages(), "status": panel().view.status.text(), "before": before, **leftovers()}
+    found = {"bar": driver.messages(), "status": panel().view.status.text(), "before": before, **leftovers()}
+    choose(RATE="arrests")
+    pause(0.1)
+    return found | {"once_mended": [panel().view.status.text(), *driver.messages()]}
 
 
 def refusals():
@@ -170,15 +198,20 @@ def points():
         arrest = QgsFeature()
         arrest.setGeometry(unit.geometry().centroid())
         arrests.dataProvider().addFeature(arrest)
-    choose(UNITS=arrests, VOLUNTEERS=2)
-    run()
-    return groups()["Plan for 2 volunteers"]
+    choose(UNITS=arrests, VOLUNTEERS=2, TITLE="Arrests & <i>co</i>: 1/2")
+    controls = panel().form.controls
+    found = {"proposed": panel().form.values()["SMOOTH_AUTO"], "by_unit": controls["BY_UNIT"].isEnabled()}
+    choose(SMOOTH_AUTO=False)
+    result = run()
+    choose(TITLE=None)
+    found |= {"folder": result.folder.name, "title": result.summary["title"]}
+    return found | {"layers": groups()["Arrests & <i>co</i>: 1/2"]}
 
 
 def sweep():
     choose(QUESTION="sweep", UNITS=add(squares("town")), RATE="arrests", NUMBERS="4, 12", AMBULANCE_TIME=None)
     result = run()
-    mapped_first = next(iter(groups()))
+    mapped_first = panel().view.plan_button.text()
     panel().view.answer.anchorClicked.emit(QUrl("#0"))
     shown = [name for name, layers in groups().items() if any(one["shown"] for one in layers.values())]
     return {
@@ -198,9 +231,18 @@ def cancel():
         lambda: any(".unfinished" in path and path.endswith("volunteers-1/summary.json") for path in saved())
     )
     running = driver.children()
+    ends = []
+    panel().task.taskTerminated.connect(lambda: ends.append("failed"))
     click(panel().view.cancel_button)
     finish(30)
-    return {"running": running, "before": before, "status": panel().view.status.text(), **leftovers()}
+    pause(0.1)
+    return {
+        "running": running,
+        "ends": ends,
+        "before": before,
+        "status": panel().view.status.text(),
+        **leftovers(),
+    }
 
 
 def controls():
@@ -212,13 +254,48 @@ def controls():
         box, QWheelEvent(*turn, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False)
     )
     lake, _ = add(squares("lake")), add(squares("lawn"))
-    choose(EXCLUDE=lake, BUSY=0.4)
+    choose(EXCLUDE=lake, BUSY=0.4, NIGHT_AVAILABILITY=0)
     titles = [box.title() for box in form._boxes.values()]
     project().removeMapLayer(lake)
-    return {"scrolled_by": box.get() - before, "titles": titles, "values": form.values()}
+    found = {"scrolled_by": box.get() - before, "titles": titles, "values": form.values()}
+    form.carry.box.setCurrentText("No")
+    found["curve_without"] = form.values()["CURVE"]
+    choose(CURVE="demaio", NIGHT_AVAILABILITY=None)
+    found["carry"] = [form.carry.box.currentText()]
+    choose(AEDS=named("Sample stations (modelled)"))
+    found["carry"] += [form.carry.box.currentText(), form.carry.isEnabled()]
+    choose(AEDS=None)
+    return found
+
+
+def service_file():
+    """Saved with a scratch layer and a file's, loaded into an empty form, and then a file of the user's."""
+    form, actions = panel().form, driver.part("panel.service_actions")
+    start = form.state()
+    first = QgsVectorFileWriter.SaveVectorOptions()
+    first.filterExtent = named("lawn").getFeature(1).geometry().boundingBox().buffered(-1)
+    file = str(home() / "a lake.gpkg")
+    QgsVectorFileWriter.writeAsVectorFormatV3(named("lawn"), file, project().transformContext(), first)
+    lake = add(QgsVectorLayer(file, "lake on file"))
+    choose(EXCLUDE=lake, WITHIN=7.5, SPEED=8, VOLUNTEERS=5, TITLE='Zoë\'s "plan"')
+    asked, path = form.values(), home() / "my service.toml"
+    told, survival = actions.save_file(form, path), run().summary["survival"]
+    form.restore({})
+    actions.load_file(form, path)
+    found = {"asked": asked, "loaded": form.values(), "told": told, "path": path, "survival": survival}
+    own = home() / "own.toml"
+    own.write_text('where = "a > 1"\nallow = "hull"\nspeed = 9\nbusy = 7\nmethod = "fast"\n')
+    panel()._fill_in(actions.load_file, form, own)
+    found |= {"partly": panel().view.status.text(), "after": form.values()}
+    form.restore(start)
+    project().removeMapLayers([lake.id(), found["loaded"]["UNITS"]])
+    return found
 
 
 def remembering():
+    """The project is then moved with its plans, but not with the sample's files."""
+    layers = project().mapLayers().values()
+    project().removeMapLayers([layer.id() for layer in layers if layer.customProperty("geofw/sample")])
     choose(SPEED=9, METRIC="l1", BY_UNIT=True, CAP="arrests", EXCLUDE=project().mapLayersByName("lawn")[0])
     before, layers = panel().form.state(), groups()
     assert project().write(str(home() / "mön projet.qgz"))
@@ -229,6 +306,16 @@ def remembering():
     found = {"before": before, "cleared": cleared, "after": panel().form.state()}
     found["layers"] = [layers, groups()]
     project().clear()
+    moved = home() / "moved"
+    shutil.copytree(home() / "plans é", moved / "plans é")
+    shutil.copy(home() / "mön projet.qgz", moved)
+    assert project().read(str(moved / "mön projet.qgz"))
+    found["answers"] = {}
+    for name in ("Plan for 60 volunteers", "Plan for 12 volunteers"):
+        driver.click_in_tree(project().layerTreeRoot().findGroup(name))
+        found["answers"][name] = {"text": panel().view.answer.toPlainText(), "report": opened_report()}
+    project().clear()
+    found["has_answer_when_cleared"] = panel().view.pages.isTabEnabled(1)
     panel().form.folder.setFilePath(str(home() / "plans é"))
     return found
 
@@ -260,8 +347,7 @@ def model():
             step.addParameterSources("EXISTING", [Source.fromChildOutput("geofw:solve", "VOLUNTEERS_LAYER")])
         chain.addChildAlgorithm(step)
     results = processing.runAndLoadResults(chain, {})["CHILD_RESULTS"]
-    top = [node.name() for node in project().layerTreeRoot().children()]
-    return {"results": results, "groups": groups(), "top": top}
+    return {"results": results, "groups": groups(), "top": top_level()}
 
 
 def released_model():
@@ -273,7 +359,7 @@ def released_model():
 
 
 def processing_surface():
-    return sorted(surface(sys.modules[f"{driver.PLUGIN}.question.settings"].SETTINGS))
+    return sorted(surface(driver.part("question.settings").SETTINGS))
 
 
 def enums():
@@ -302,21 +388,21 @@ def another_version():
     command.unlink()
     command.write_text("#!/bin/sh\necho geofw 0.0.1\n")
     command.chmod(0o755)
-    click(panel().view.sample_button)
+    driver.pick(panel().view.sample_menu, "Boston")
     press_run()
     finish()
     return {"offer": panel().view.set_up_text.text(), "can_run": panel().view.run_button.isEnabled()}
 
 
-def unsuitable_pythons():
-    python, found = home() / "bin" / "python3", {}
-    os.environ["PATH"] = str(python.parent)
-    for name, script in {"too_old": "exit 1", "no_venv": "echo is suitable; exit 1"}.items():
-        python.write_text(f"#!/bin/sh\n{script}\n")
-        python.chmod(0o755)
-        click(panel().view.set_up_button)
-        finish()
-        found[name] = " ".join(driver.messages())
+def proxies():
+    """Only the variables are made. Nothing is sent."""
+    stated = {"proxyType": "HttpProxy", "proxyHost": "http://proxy.invalid", "proxyPort": "3128"}
+    stated |= {"proxyUser": "ZONE\\zoë", "proxyPassword": "a@b:c", "noProxyUrls": ["https://gis.invalid/wms"]}
+    found = {}
+    for is_enabled in (True, False):
+        for key, value in (stated | {"proxyEnabled": is_enabled}).items():
+            QgsSettings().setValue(f"proxy/{key}", value)
+        found["on" if is_enabled else "off"] = driver.part("set_up.proxy").proxy_variables()
     return found
 
 
@@ -329,6 +415,7 @@ STEPS = [
     sweep,
     cancel,
     controls,
+    service_file,
     remembering,
     layer_kinds,
     model,
@@ -337,5 +424,5 @@ STEPS = [
     enums,
     reloading,
     another_version,
-    unsuitable_pythons,
+    proxies,
 ]

@@ -47,9 +47,15 @@ def test_the_panel_offers_the_set_up(first_use):
     assert not first_use["install_from_zip"]["can_run"]
 
 
-def test_no_network_is_said_plainly(first_use):
-    assert "there is no network" in first_use["no_network"]["status"]
-    assert first_use["no_network"]["environments"] == []
+def test_qgis_s_proxy_is_used_and_its_refusal_is_said_plainly(first_use):
+    found = first_use["refusing_proxy"]
+    assert found["asked"][0].startswith("GET http://")  # Only a proxy is given the whole address.
+    assert "there is no network, or a proxy" in found["status"]
+    assert found["environments"] == []
+
+
+def test_another_build_of_the_plugin_asks_for_a_new_set_up(first_use):
+    assert "another build" in first_use["another_build"]
 
 
 def test_a_cancelled_set_up_leaves_nothing(first_use):

@@ -1,0 +1,1 @@
+"""“Set up geofw”: a private environment, made with nothing but QGIS if need be."""
