@@ -144,6 +144,17 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_from(typing: Any, array: Any, start: Any) -> Any:
+    """LANES items of a contiguous array, from any item on."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        target = context.get_value_type(signature.return_type)
+        return builder.load(_address(context, builder, values[0], array, values[1], target), align=4)
+
+    return Vector(array.dtype)(array, types.intp), lower
+
+
+@intrinsic
 def store(typing: Any, array: Any, row: Any, vector: Any) -> Any:
     """Write row `row` of a contiguous array, taken as rows of LANES. An integer array truncates."""
 
