@@ -83,6 +83,7 @@ def incidents_in_units(located: Located, stated: CRS | None, units: Placed) -> t
     """The rows that fall in a unit, their points in its CRS, and that unit. The others are noted."""
     assert units.table.shapes is not None
     finder = UnitFinder(units.table.shapes, units.source_crs)
+    located = located.in_order("--incidents-xy", lambda points: finder.holds(points, stated or WGS84))
     table, points = located.table, located.points
     located.require_coordinates("--incidents-xy")
     if table.crs is None and stated is None and looks_like_degrees(points):

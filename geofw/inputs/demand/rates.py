@@ -2,33 +2,28 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
-from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.demand.rate_columns import (
+    is_named_as_density,
+    is_named_as_ratio,
+    numbers_if_plain,
+    population_column,
+    rate_advice,
+)
+from geofw.inputs.tables.numbers import as_text, flags, is_numeric, number_cells
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import OptionNeededError, counted, examples, listed, quoted
+from geofw.inputs.wording import OptionNeededError, counted, listed, quoted
 
 # Statistics offices mark a withheld count with a negative run of one digit, or with -99x.
 _CODE_FOR_MISSING = re.compile(r"-(?:9+|99+[0-8]|(\d)\1+)")
-_PER_HEAD = re.compile(r"(?:^|_)per(?:_|\d|cap|head)|100_?k|100_?000|\w_?rate$|^rate_|incidence|pro_kopf|/")
-_PER_AREA = re.compile(r"dens|km2|km²|sq_?(?:km|mi)|per_ha|hectare")
-_POPULATION = re.compile(
-    r"(?:^|_)(?:tot(?:al)?_?)?pop(?:ulation)?(?:$|_|\d)|residents|inhabitants|einwohner|inwoners"
-)
-_INCIDENTS = re.compile(r"arrest|ohca|cardiac|incident(?!_share)|^rate$")
-_COUNTS = re.compile(r"count(?![ry])|cases|calls|events|deaths|rate")
 _ENOUGH_UNITS = 20  # to judge a correlation by
 _LEAST_CORRELATION = 0.2  # of counts with people, by rank
-_RANKING_ROWS = 2000
-_NOT_AMOUNTS = re.compile(
-    r"(?:^|_)(?:id|fid|code|key|year|zip|lat|lon|lng|latitude|longitude|x|y|no|num)$"
-    r"|objectid|(?:geo|hydro|global)id|intpt|fips|zcta|^shape_|^cd_|area|perimeter"
-)
 
 
 def parse_missing(missing: object) -> float | None:
@@ -48,6 +43,13 @@ def parse_missing(missing: object) -> float | None:
 def amounts_or_missing(table: Table, column: str) -> Floats:
     """A column of counts or rates, NaN where one is empty or withheld."""
     name = table.origins.get(column, table).name
+    if not is_numeric(cells := table.rows[column]):
+        bracketed = flags(as_text(cells).str.contains(r"\d ?\([a-z]{1,3}\)$"))
+        if bracketed.any():  # a flag, as Eurostat's pages show it
+            cells = cells.astype(object).mask(
+                bracketed, as_text(cells).str.replace(r" ?\((\w+)\)$", r" \1", regex=True)
+            )
+            table = replace(table, rows=table.rows.assign(**{column: cells}))
     values = table.numbers(column)
     codes = [value for value in np.unique(values[values < 0]) if _CODE_FOR_MISSING.fullmatch(f"{value:.15g}")]
     values[np.isin(values, codes)] = np.nan
@@ -128,25 +130,6 @@ def _filled(table: Table, column: str, values: Floats, fill: float | None, cure:
     return np.where(missing, fill, values)
 
 
-def _numbers_if_plain(table: Table, column: str) -> Floats | None:
-    """A column that is mostly numbers, none negative, read without asking. Good enough to rank it."""
-    parsed = number_cells(table.rows[column])
-    values = parsed.values(lambda: None)
-    values[values <= -9] = np.nan
-    is_plain = np.isfinite(values).mean() > 0.5 and np.nanmin(values) >= 0 and np.nanmax(values) > 0
-    return values if is_plain else None
-
-
-def population_column(table: Table) -> str | None:
-    columns = (column for column in table.columns if _POPULATION.search(plain_name(column)))
-    plain = (column for column in columns if not is_named_as_ratio(column))
-    return next((column for column in plain if _numbers_if_plain(table, column) is not None), None)
-
-
-def is_named_as_ratio(column: str) -> bool:
-    return bool(_PER_HEAD.search(plain_name(column)) or _PER_AREA.search(plain_name(column)))
-
-
 def _per_head_warnings(table: Table, rate: str, values: Floats) -> list[str]:
     with np.errstate(over="ignore"):
         total = np.nansum(values)
@@ -157,41 +140,12 @@ def _per_head_warnings(table: Table, rate: str, values: Floats) -> list[str]:
     has_fractions = len(table) >= _ENOUGH_UNITS and (np.nan_to_num(values) % 1).any()
     if not looks_so and people is not None and people != rate and has_fractions:
         # Counts grow with the number of people; rates per head do not.
-        ranks = pd.DataFrame({"rate": values, "people": _numbers_if_plain(table, people)}).dropna().rank()
+        ranks = pd.DataFrame({"rate": values, "people": numbers_if_plain(table, people)}).dropna().rank()
         looks_so = ranks["people"].nunique() > 1 and not ranks.corr().iloc[0, 1] > _LEAST_CORRELATION
     if not looks_so:
         return []
-    per, base = ("area", "area") if _PER_AREA.search(plain_name(rate)) else ("head", people or "COLUMN")
+    per, base = ("area", "area") if is_named_as_density(rate) else ("head", people or "COLUMN")
     return [
         f"Column {quoted(rate)} looks like a rate per {per}, but was read as a count for each unit. "
         f"If it is such a rate, give --rate-per {base}."
     ]
-
-
-def likely_rates(table: Table) -> list[str]:
-    """The columns that could be --rate, the likeliest first."""
-    head = table.take(np.arange(min(len(table), _RANKING_ROWS)))
-
-    def rank(column: str) -> tuple[int, bool]:
-        name = plain_name(column)
-        kinds = [bool(pattern.search(name)) for pattern in (_INCIDENTS, _COUNTS, _POPULATION)]
-        return [*kinds, True].index(True), is_named_as_ratio(column)
-
-    def could_be(column: str) -> bool:
-        if column == table.label or _NOT_AMOUNTS.search(plain_name(column)):
-            return False
-        is_code = flags(as_text(head.rows[column]).str.match(r"0\d")).any()
-        return not is_code and _numbers_if_plain(head, column) is not None
-
-    return sorted(filter(could_be, table.columns), key=rank)
-
-
-def is_named_as_count(column: str) -> bool:
-    return any(pattern.search(plain_name(column)) for pattern in (_INCIDENTS, _COUNTS, _POPULATION))
-
-
-def rate_advice(table: Table) -> str:
-    likely = likely_rates(table)
-    if likely:
-        return f"The columns of numbers are {examples(likely, 20)}."
-    return f"No column holds counts: there are {examples(table.columns, 20) or 'none'}."

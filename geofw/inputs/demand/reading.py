@@ -2,11 +2,11 @@
 
 import math
 import numbers
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS
@@ -16,7 +16,8 @@ from geofw.errors import InputError
 from geofw.inputs.demand.arrests import REPEATS, Arrests, date_rows
 from geofw.inputs.demand.demand import Demand, Provenance
 from geofw.inputs.demand.incidents import incidents_in_units
-from geofw.inputs.demand.rates import expected_incidents, parse_missing, rate_advice
+from geofw.inputs.demand.rate_columns import rate_advice
+from geofw.inputs.demand.rates import expected_incidents, parse_missing
 from geofw.inputs.demand.units import Placed, as_polygons, place_columns, place_points, place_polygons
 from geofw.inputs.filters.rows import matching_rows
 from geofw.inputs.formats.decoding import encoding_guesses, mentions_encoding
@@ -117,7 +118,7 @@ def read_demand(
     _check_combination(settings)
 
     named = [name for name in (rate, rate_per, *key_names(key)) if name is not None]
-    expect = [*named, *units_xy, *COORDINATE_NAMES]
+    expect = [*named, *units_xy, *COORDINATE_NAMES, *re.findall(r"\bf?id\b", str(where).lower())]
     rows = read_table(source, "UNITS", locale, layer=layer, expect=expect, all_units=where is None)
     units_xy = place_columns(rows, units_xy)
     polygons = None if units_xy else as_polygons(rows)
@@ -156,7 +157,9 @@ def read_demand(
     provenance = Provenance(
         placed.source_crs, rows.label, portions, is_part, placed.too_wide, encoding_guesses()
     )
-    units = _units(placed, None if incidents is None else counts)
+    units = placed.table.as_layer(placed.shapes, placed.crs)
+    if incidents is not None:
+        units.insert(units.shape[1] - 1, free_name("incidents", units.columns), counts.astype(np.int64))
     return Demand(units, counts, _checked_smoothing(smooth_m), rows.warnings, settings, provenance, arrests)
 
 
@@ -239,12 +242,3 @@ def _place(
         if (of_key < 1).any():
             portions |= {column: portions.get(column, 1) * of_key for column in join.columns}
     return placed, portions
-
-
-def _units(placed: Placed, counted_incidents: Floats | None) -> gpd.GeoDataFrame:
-    frame = placed.table.typed()
-    if "geometry" in frame.columns:
-        frame = frame.rename(columns={"geometry": free_name("geometry", frame.columns)})
-    if counted_incidents is not None:
-        frame[free_name("incidents", frame.columns)] = counted_incidents.astype(np.int64)
-    return gpd.GeoDataFrame(frame, geometry=gpd.array.from_shapely(placed.shapes, crs=placed.crs))

@@ -39,7 +39,7 @@ def split_demand(demand: Demand, column: str) -> dict[str, Demand]:
         )
     if idle := [name for name in rows if not demand.counts[rows[name]].any()]:
         notes.append(f"No plan was made for {examples(idle)}, where there are no incidents.")
-    planned = sorted(rows.keys() - set(idle), key=_natural_order)
+    planned = sorted(rows.keys() - set(idle), key=natural_order)
     if not planned:
         raise InputError(f"Column {quoted(column)} is empty for every incident. Give --group another.")
     alike = pd.Series(planned)[pd.Series(map(loose_key, planned)).duplicated(keep=False)]
@@ -48,8 +48,11 @@ def split_demand(demand: Demand, column: str) -> dict[str, Demand]:
     return {name: _part(demand, rows[name], notes) for name in planned}
 
 
-def _natural_order(name: str) -> tuple[str, str]:
+def natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
+
+
+_natural_order = natural_order
 
 
 def _part(demand: Demand, rows: Ints, notes: list[str]) -> Demand:

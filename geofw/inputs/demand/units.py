@@ -8,6 +8,7 @@ from pyproj import CRS
 
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
+from geofw.inputs.geometry.coordinate_columns import coordinate_columns
 from geofw.inputs.geometry.crs import (
     appearance,
     crs_label,
@@ -15,7 +16,7 @@ from geofw.inputs.geometry.crs import (
     misplacement_warnings,
     settle_crs,
 )
-from geofw.inputs.geometry.points import Located, coordinate_columns, has_geometry, with_shapes
+from geofw.inputs.geometry.points import Located, has_geometry
 from geofw.inputs.geometry.polygons import (
     dimensions,
     joined_across_180,
@@ -24,9 +25,10 @@ from geofw.inputs.geometry.polygons import (
     valid_polygons,
 )
 from geofw.inputs.geometry.projection import WGS84, metric_crs, move_points, move_shapes, width_warnings
+from geofw.inputs.geometry.shape_columns import shape_column, with_shapes
 from geofw.inputs.limits import MAX_UNITS, too_many_units
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import counted, examples
+from geofw.inputs.wording import OptionNeededError, counted, examples
 
 _OUTLIER_M = 50_000.0
 
@@ -52,6 +54,8 @@ class Placed:
 
 def as_polygons(table: Table) -> Table | None:
     """The table, if it is one of polygons and not of points."""
+    if (column := shape_column(table)) and column.dimension == 0:
+        return None
     table = with_shapes(table)
     if not has_geometry(table):
         return None
@@ -63,7 +67,7 @@ def as_polygons(table: Table) -> Table | None:
 
 def place_columns(table: Table, xy: tuple[str, ...]) -> tuple[str, ...]:
     """The coordinate columns of the units, or none where they have geometry."""
-    if xy or has_geometry(with_shapes(table)):
+    if xy or has_geometry(table) or shape_column(table):
         return xy
     if columns := coordinate_columns(table, "--xy"):
         return columns
@@ -103,12 +107,14 @@ def place_polygons(table: Table, stated: CRS | None) -> Placed:
 
 
 def place_points(located: Located, stated: CRS | None) -> Placed:
-    table, points = located.table, located.points
     located.require_coordinates("--xy")
+    table, points = located.table, located.in_order("--xy").points
     source = settle_crs(table, points, stated, "--crs")
     usable = located.usable(source)
     if source.is_geographic and (~usable & in_degree_range(points[:, ::-1])).sum() > usable.sum():
-        raise InputError(f"{table.name} has latitudes beyond 90°, as if swapped. {located.swap_cure('--xy')}")
+        cure = {"xy": ",".join(located.columns[::-1])} if located.columns else {}
+        problem = f"{table.name} has latitudes beyond 90°, so its axes seem swapped."
+        raise OptionNeededError(f"{problem} {located.swap_cure('--xy')}", **cure)
     usable[usable] = np.isfinite(move_points(points[usable], source, WGS84)).all(axis=1)
     at_zero = _stand_ins(points, usable, source)
     table.note_rows(~usable, "point", "with missing or impossible coordinates left out")

@@ -32,9 +32,9 @@ _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
 
 
 def work_out(
-    formula: exp.Expression,
+    formula: exp.Expr,
     column_named: Callable[[str], Operand],
-    truth_of: Callable[[exp.Expression], Floats | None],
+    truth_of: Callable[[exp.Expr], Floats | None],
 ) -> pd.Series:
     """A formula's value in each row, or its one value if it names no column.
 
@@ -42,7 +42,7 @@ def work_out(
     """
     inputs: list[list[pd.Series]] = []
 
-    def bind(node: exp.Expression) -> exp.Expression:
+    def bind(node: exp.Expr) -> exp.Expr:
         if isinstance(node, exp.Column):
             inputs.append(_readings(column_named(node.name), node))
         elif node.parent is not None and (truth := truth_of(node)) is not None:
@@ -71,15 +71,15 @@ def work_out(
     return first
 
 
-def _name(node: exp.Expression) -> str:
+def _name(node: exp.Expr) -> str:
     return node.name.lower() if isinstance(node, exp.Anonymous) else node.key
 
 
-def _date_part(node: exp.Expression) -> str | None:
+def _date_part(node: exp.Expr) -> str | None:
     return _PARTS.get(node.name.lower() if isinstance(node, exp.Extract) else _name(node))
 
 
-def _readings(column: Operand, node: exp.Expression) -> list[pd.Series]:
+def _readings(column: Operand, node: exp.Expr) -> list[pd.Series]:
     """A column as what the function around it takes: several, if the order of day and month is open."""
     user = node.parent
     while isinstance(user, (exp.Paren, *_OF_EITHER)) and user.parent is not None:

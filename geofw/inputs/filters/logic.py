@@ -45,13 +45,13 @@ class Evaluation:
         self._column = cache(partial(Operand, table))
         self.open_in: dict[str, Flags] = {}
 
-    def truth(self, node: exp.Expression) -> Floats:
+    def truth(self, node: exp.Expr) -> Floats:
         found = self._condition(node.unnest())
         if found is None:
             found = self._noted(node, truths(self._operand(node), any_number=True))
         return np.broadcast_to(found, len(self._table))
 
-    def _condition(self, node: exp.Expression) -> Floats | None:
+    def _condition(self, node: exp.Expr) -> Floats | None:
         """None for what is a value and not a condition."""
         if isinstance(node, exp.And | exp.Or):
             return (_all if isinstance(node, exp.And) else _any)(map(self.truth, node.flatten()))
@@ -74,12 +74,12 @@ class Evaluation:
         is_negated = node.args.get("negate") or isinstance(node, exp.NullSafeNEQ)
         return self._noted(node, 1 - found if is_negated else found)
 
-    def _noted(self, node: exp.Expression, truth: Floats) -> Floats:
+    def _noted(self, node: exp.Expr, truth: Floats) -> Floats:
         for column in node.find_all(exp.Column):
             self.open_in[column.name] = np.isnan(truth) | self.open_in.get(column.name, False)
         return np.broadcast_to(truth, len(self._table))
 
-    def _operand(self, node: exp.Expression) -> Operand:
+    def _operand(self, node: exp.Expr) -> Operand:
         node = node.unnest()
         if (
             isinstance(node, exp.Cast)
@@ -103,7 +103,7 @@ class Evaluation:
         rows = pd.DataFrame({name: cells.infer_objects().set_axis(self._table.rows.index)})
         return Operand(replace(self._table, rows=rows, label=None, origins={}), name)
 
-    def _compare(self, one: exp.Expression, operator: type, other: exp.Expression) -> Floats:
+    def _compare(self, one: exp.Expr, operator: type, other: exp.Expr) -> Floats:
         if one.find(exp.Column) is None and other.find(exp.Column) is not None:
             one, operator, other = other, _MIRRORED.get(operator, operator), one
         left, test = self._operand(one), _TESTS[operator]
@@ -115,10 +115,10 @@ class Evaluation:
             found = signs(left, self._operand(other), test, ordered=operator in _MIRRORED)
         return np.where(np.isnan(found), np.nan, test(found))
 
-    def _among(self, node: exp.Expression) -> Floats:
+    def _among(self, node: exp.Expr) -> Floats:
         return _any(self._compare(node.this, exp.EQ, value) for value in node.expressions)
 
-    def _between(self, node: exp.Expression) -> Floats:
+    def _between(self, node: exp.Expr) -> Floats:
         low, high = node.args["low"], node.args["high"]
         if low.is_string and high.is_string:
             ends = read_dates(pd.Series([low.name, high.name]))
@@ -129,7 +129,7 @@ class Evaluation:
                 )
         return _all([self._compare(node.this, exp.GTE, low), self._compare(node.this, exp.LTE, high)])
 
-    def _is(self, one: exp.Expression, other: exp.Expression) -> Floats:
+    def _is(self, one: exp.Expr, other: exp.Expr) -> Floats:
         if isinstance(other, exp.Null):
             return self._operand(one).is_null.astype(float)
         if isinstance(other, exp.Boolean):
@@ -137,7 +137,7 @@ class Evaluation:
         both_empty = ~self._operand(one).filled & ~self._operand(other).filled
         return ((self._compare(one, exp.EQ, other) == 1) | both_empty).astype(float)
 
-    def _like(self, node: exp.Expression, escape: str | None) -> Floats:
+    def _like(self, node: exp.Expr, escape: str | None) -> Floats:
         cells = self._operand(node.this)
         if cells.written:
             raise ConditionError(f"{cells} in single quotes is text. Put a column's name in double quotes.")

@@ -32,7 +32,7 @@ class ConditionError(InputError):
     """What is wrong with a condition, to be told with its option and its text."""
 
 
-def parse_condition(condition: str, table: Table) -> exp.Expression:
+def parse_condition(condition: str, table: Table) -> exp.Expr:
     """The tree, with each column under its exact name."""
     names = {plain_name(name) for name in [*table.columns, *table.aliases]} - _OPERATORS
 
@@ -59,7 +59,7 @@ def parse_condition(condition: str, table: Table) -> exp.Expression:
     return tree
 
 
-def _name_columns(tree: exp.Expression, table: Table) -> None:
+def _name_columns(tree: exp.Expr, table: Table) -> None:
     written = [(node, ".".join(part.name for part in node.parts)) for node in tree.find_all(exp.Column)]
     columns = {name: table.find(name) for _, name in written}
     for node, name in written:

@@ -1,5 +1,6 @@
-"""Zip files."""
+"""Zip and gzip files."""
 
+import gzip
 import zipfile
 import zlib
 from collections.abc import Collection
@@ -12,18 +13,29 @@ from geofw.inputs.wording import examples
 
 def check_unpacked_size(archive: zipfile.ZipFile, name: str) -> None:
     """The sizes that a zip declares are enough, since `zipfile` never reads past them."""
-    size = sum(member.file_size for member in archive.infolist())
+    _check_size(sum(member.file_size for member in archive.infolist()), name)
+
+
+def _check_size(size: int, name: str) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
-            f"{name} unpacks to {size / 1e9:.1f} GB, and geofw unpacks at most "
-            f"{MAX_UNPACKED_BYTES / 1e9:g} GB. "
+            f"{name} unpacks to more than {MAX_UNPACKED_BYTES / 1e9:g} GB, the most that geofw unpacks. "
             "Unpack it yourself, or save the part that you need as a file of its own."
         )
 
 
-def unpack(path: Path, name: str, folder: Path) -> None:
+def unpack(path: Path, name: str, folder: Path, only: Collection[str] | None = None) -> None:
+    """All members, or `only` those with these names."""
     try:
+        if path.suffix.lower() == ".gz":
+            folder.mkdir(exist_ok=True)
+            with gzip.open(path) as packed, (folder / path.stem).open("wb") as file:
+                while file.write(packed.read(1 << 24)):
+                    _check_size(file.tell(), name)
+            return
         with zipfile.ZipFile(path) as archive:
+            if only is not None:
+                archive.filelist = [member for member in archive.filelist if member.filename in only]
             check_unpacked_size(archive, name)
             for member in archive.infolist():
                 member.filename = member.filename.replace("\\", "/")

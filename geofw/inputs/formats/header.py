@@ -1,155 +1,201 @@
-"""Finding the table in a grid of cells: below the titles, and above the totals and footnotes."""
+"""Which rows of a grid name its columns."""
 
 import re
+from collections import Counter
 from collections.abc import Collection
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from geofw.arrays import Flags
-from geofw.errors import InputError
-from geofw.inputs.tables.names import distinct_names, plain_name
-from geofw.inputs.tables.numbers import as_text, flags, number_cells
-from geofw.inputs.wording import counted, examples, listed
+from geofw.inputs.formats.body_rows import MEASURE
+from geofw.inputs.tables.dates import read_dates
+from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.numbers import TEXT, flags, number_cells
+from geofw.inputs.tables.shape_forms import SHAPE_FORMS
+from geofw.inputs.wording import examples
 
 _MOST_TITLE_ROWS = 30
-_MOST_FOOT_ROWS = 30
-_TOTALS = (
-    r"(?:grand |sub[- ]?)?(?:totals?|totaal|totale|totalt|totaux|total général|gesamt|gesamtsumme|summe"
-    r"|gesamtergebnis|insgesamt|i alt|yhteensä|razem|celkem|итого|всего|合計|合计|总计|합계)"
-)
-# These also begin the names of places, so the row's numbers must bear them out.
-_MAYBE_TOTAL = re.compile(rf"(?:{_TOTALS}|sum|summa|suma|soma|all|overall)\b", re.IGNORECASE)
-_CREDIT = re.compile(r"(?:sources?|(?:foot)?notes?|quelle|bron|fuente|fonte|källa|kilde) ?:", re.IGNORECASE)
-_FOOTNOTE = re.compile(
-    r"[*†‡©#(\[`]|\.\.|(?:sources?|notes?)\b|[^:]*:(?: |$)"
-    r"|(?:generated|exported|printed|created|end of|page \d|\d+ (?:rows|records))",
-    re.IGNORECASE,
-)
-_MEASURE = re.compile(
-    r"[-–%°]|[(\[].*[)\]]|min(?:s|utes)?|deg(?:rees)?|m|km2?|count|number|persons|people|text", re.IGNORECASE
+_ROWS_JUDGED = 100
+_WIDE_ENOUGH = 0.6  # of the usual row, for a row to be more than a title
+_WITHHELD = re.compile(
+    r"(?!(?-i:n)$)\W*(?:\w?|n[./]?[adps])\W*"
+    r"|\W*(?:nan\b|null|none|nil|unk|missing|suppress|withheld|confiden|redact|not? |#|=|<|>).*",
+    re.IGNORECASE | re.DOTALL,
 )
 
 
-def table_in(
-    grid: pd.DataFrame, name: str, expect: Collection[str], notes: list[str], lengths: pd.Series | None
-) -> pd.DataFrame:
-    """The named columns of the table in `grid`, which has "" for empty and is indexed by row number.
+@dataclass(frozen=True)
+class Header:
+    """The columns' `names`, which stand in `row`, and their `aliases` with positions. Data start at `end`."""
 
-    For a text file, `lengths` gives the number of cells that each row was written with.
-    """
-    filled = np.column_stack([flags(cells != "") for _, cells in grid.items()])
-    used = filled.any(axis=1)
-    grid, filled = grid[used], filled[used]
-    if grid.empty:
-        raise InputError(f"{name} is empty. Save the table in it again.")
-    top = _header_row(grid, filled, expect)
-    names = [" ".join(str(cell).replace("\ufeff", "").split()) for cell in grid.iloc[top]]
-    body, filled = grid.iloc[top + 1 :], filled[top + 1 :]
-    named = np.flatnonzero([bool(column) for column in names])
+    names: list[str]
+    row: int | None
+    end: int
+    aliases: dict[str, int] = field(default_factory=dict)
+    remark: str = ""
 
-    if len(body) and (left_out := _rows_without_data(body, filled, grid.iloc[top], len(named))).any():
-        rows = examples(
-            (" ".join(str(cell) for cell in row if cell != "") for row in body[left_out].values), 3
+
+class _Rows:
+    """The first rows of a grid, each held against the kinds of value that its columns usually have."""
+
+    def __init__(self, grid: pd.DataFrame) -> None:
+        head = grid.head(_ROWS_JUDGED)
+        self.numbers = head.index.to_numpy()
+        self.cells = [
+            [" ".join(str(cell).replace("\ufeff", "").split()) for cell in row] for row in head.values
+        ]
+        self.kinds = _kinds(pd.Series(np.array(self.cells, object).ravel(), dtype=TEXT)).reshape(head.shape)
+        self.filled = self.kinds != ""
+        self.widths = self.filled.sum(axis=1)
+        usual = np.percentile(self.widths, 75, method="lower")
+        self.wide = np.flatnonzero(self.widths >= min(usual, max(2, _WIDE_ENOUGH * usual))).tolist()
+        below = self.kinds[self.wide[1:]]
+        self.usual = np.array([_usual_kind(column) for column in below.T])
+        self.has_values = self.usual != ""
+        self.in_use = (below != "").any(axis=0)
+        self.key = int(self.in_use.argmax())
+        alike = (self.kinds == self.usual) | ((self.kinds == "number") & (self.usual == "year"))
+        self.agreeing = (alike & self.has_values).sum(axis=1)
+        self.differing = (~alike & self.has_values & self.filled).sum(axis=1)
+
+    def is_data(self, row: int) -> bool:
+        return bool(self.agreeing[row] >= max(1, self.differing[row]))
+
+    def is_surely_data(self, row: int) -> bool:
+        """Whether even a first row is data. Numbers at even steps, such as ages, may name columns."""
+        if not self.agreeing[row] or self.differing[row]:
+            return False
+        if not self.filled[row, self.key] and self.filled[self.wide[1:], self.key].all():
+            return False
+        whole = [int(cell) for cell in self.cells[row] if cell.isascii() and cell.isdecimal()]
+        steps = set(np.diff(whole))
+        return not (len(whole) == self.agreeing[row] and len(steps) == 1 and (len(whole) > 2 or steps == {1}))
+
+    def labels(self, row: int) -> list[str]:
+        """What a row has in place of values, unless all of that only says that they are withheld."""
+        if row >= len(self.cells) or self.agreeing[row]:
+            return []
+        labels = [self.cells[row][column] for column in np.flatnonzero(self.has_values & self.filled[row])]
+        return [] if all(map(_WITHHELD.fullmatch, labels)) else labels
+
+    def is_second_header(self, row: int) -> bool:
+        labels = self.labels(row)
+        if not labels or row + 1 == len(self.cells) or all(map(MEASURE.fullmatch, labels)):
+            return False
+        if any(map(_WITHHELD.fullmatch, labels)):
+            return False
+        key, *keys = (bool(re.search(r"\d", cells[self.key])) for cells in self.cells[row : row + 4])
+        is_unlike_keys = not key and all(keys) and not labels[0].isdecimal()
+        return not self.filled[row, self.key] or is_unlike_keys or len(set(labels)) > 1
+
+    def is_remark(self, row: int) -> bool:
+        first = next(filter(None, self.cells[row]), "")
+        return first.endswith(":") or re.match(r"#(?!$)", first) is not None
+
+    def names_all(self, row: int) -> bool:
+        names = [name for name, used in zip(self.cells[row], self.in_use, strict=True) if used]
+        return all(names) and len(set(names)) == len(names)
+
+
+def find_header(grid: pd.DataFrame, expect: Collection[str]) -> Header:
+    """`grid` has no empty rows. `expect` holds likely names."""
+    rows = _Rows(grid)
+    top = _row_with_names(rows, expect)
+    if top is None:
+        top = _row_under_titles(rows)
+        if rows.is_surely_data(top):
+            if top == 0 or not (rows.filled[top - 1] & rows.has_values).any():
+                names = [
+                    f"column_{index + 1}" if used else ""
+                    for index, used in enumerate(rows.filled.any(axis=0))
+                ]
+                return Header(names, None, top, remark="has no header, so its columns are column_1 and so on")
+            top -= 1
+
+    if rows.is_second_header(top + 1):
+        if not rows.names_all(top):
+            return _of_two_rows(rows, top + 1, "has two header rows, which were read together")
+        remark = (
+            f"has a row of labels under its header, which is no data: {examples(rows.labels(top + 1), 3)}"
         )
-        notes.append(
-            f"{counted(left_out.sum(), 'row')} of {name} left out as totals, notes or headings: {rows}."
+        return Header(rows.cells[top], top, top + 2, _positions(rows.cells[top + 1]), remark)
+    is_under_another = top > 0 and rows.numbers[top] - rows.numbers[top - 1] == 1
+    if is_under_another and rows.filled[top - 1, 1:].any() and not rows.is_remark(top - 1):
+        return _of_two_rows(rows, top, "")
+    return Header(rows.cells[top], top, top + 1)
+
+
+def _row_with_names(rows: _Rows, expect: Collection[str]) -> int | None:
+    """The row with the most of the expected names. Data may hold those too, as Y or North."""
+    wanted, best, most, after_data = {plain_name(name) for name in expect}, None, (0, 0), False
+    for row in rows.wide[: _MOST_TITLE_ROWS + 1]:
+        names = wanted & {plain_name(cell) for cell in rows.cells[row] if cell}
+        is_first = row == rows.wide[0]
+        if after_data or rows.is_data(row):
+            names = {name for name in names if len(name) > 1 and not name.isdecimal()}
+        could_be = is_first or not (rows.is_data(row) or (after_data and not rows.labels(row)))
+        if names and could_be and (len(names), rows.widths[row]) > most:
+            best, most = row, (len(names), rows.widths[row])
+        after_data |= not is_first and rows.is_data(row)
+    return best
+
+
+def _row_under_titles(rows: _Rows) -> int:
+    for row in rows.wide[: _MOST_TITLE_ROWS + 1]:
+        # A header has data under it, and a title has the header.
+        is_title = bool(rows.labels(row + 1)) and (
+            rows.numbers[row + 1] - rows.numbers[row] > 1
+            or (rows.widths[row + 1] > rows.widths[row] and rows.names_all(row + 1))
+            or (rows.widths[row + 1] >= rows.widths[row] and (rows.kinds[row] == "number").any())
+            or (
+                rows.names_all(row + 1)
+                and rows.is_second_header(row + 1)
+                and (rows.kinds[row] == "year").any()
+            )
         )
-        body, filled = body[~left_out], filled[~left_out]
-    if body.empty:
-        raise InputError(f"{name} has a header ({listed(filter(None, names))}) but no rows. Save its data.")
-
-    if lengths is not None:
-        _check_lengths(filled, lengths[body.index], lengths[grid.index[top]], named[-1], name)
-    kept = [index for index, column in enumerate(names) if column or filled[:, index].any()]
-    return body.iloc[:, kept].set_axis(distinct_names([names[i] or f"column_{i + 1}" for i in kept]), axis=1)
-
-
-def _check_lengths(filled: np.ndarray, lengths: pd.Series, header: int, last_named: int, name: str) -> None:
-    """Refuse rows whose cells have moved along, as an unquoted 1,234 moves them."""
-    longer = (lengths > header).to_numpy()
-    shifted = filled[:, last_named + 1 :].any(axis=1)
-    if not filled[~longer, last_named].all():  # then a shift may push only an empty cell over the edge
-        shifted |= longer & filled[:, last_named]
-    if shifted.any():
-        raise InputError(
-            f"Row {lengths.index[shifted.argmax()]} of {name} has more cells than the header has names. "
-            "Put quotes around any number or text with the separator in it, or name every column."
-        )
-
-
-def _header_row(grid: pd.DataFrame, filled: Flags, expect: Collection[str]) -> int:
-    head = grid.head(_MOST_TITLE_ROWS + 1)
-    widths = filled[: 10 * _MOST_TITLE_ROWS].sum(axis=1)
-    usual = np.percentile(widths, 75, method="lower")
-    wide = [row for row in range(len(head)) if widths[row] >= min(usual, max(2, 0.6 * usual))]
-    has_number = np.asarray(_numbers_in(head).any(axis=1))
-
-    wanted = {plain_name(name) for name in expect}
-    found = [len(wanted & {plain_name(cell) for cell in head.iloc[row]}) for row in wide]
-    if max(found, default=0):
-        best = [row for row, count in zip(wide, found, strict=True) if count == max(found)]
-        return max(best, key=lambda row: widths[row])
-
-    for row in wide:
-        if row + 1 >= len(head):
-            break
-        first = str(head.iloc[row][filled[row]].iloc[0])
-        is_remark = first.endswith(":") or re.match(r"#(?!$)", first) is not None
-        # A header has data under it; a title has the header, which holds no numbers.
-        above_header = (
-            widths[row + 1] >= widths[row] and not has_number[row + 1] and has_number[row + 2 :].any()
-        )
-        above_gap = head.index[row + 1] - head.index[row] > 1 and not has_number[row + 1]
-        is_title = has_number[row:].any() and (above_gap or (above_header and has_number[row]))
-        if not (is_remark or is_title or (above_header and widths[row + 1] > widths[row])):
+        if not is_title and not rows.is_remark(row):
             return row
-    return wide[0] if wide else 0
+    return rows.wide[0]
 
 
-def _rows_without_data(body: pd.DataFrame, filled: Flags, header: pd.Series, width: int) -> Flags:
-    """Which rows are totals, footnotes, units of measure or the header over again."""
-    first_filled = filled.argmax(axis=1)
-    lead = as_text(body.iloc[:, 0]).copy()
-    for column in np.unique(first_filled[first_filled > 0]):
-        lead[first_filled == column] = as_text(body.iloc[:, column])[first_filled == column]
-
-    foreign = flags(lead.str.lower().str.fullmatch(rf"{_TOTALS}\s*:?"))
-    first_name = str(next(cell for cell in header if cell != ""))
-    again = np.flatnonzero(flags(lead.str.lstrip("\ufeff") == first_name))
-    foreign[again] = (body.iloc[again, 1:] == header.iloc[1:]).all(axis=1)
-    if width == 1:
-        return foreign
-    if len(body) > 2 and _numbers_in(body.iloc[1:3]).any():
-        foreign[0] |= all(_MEASURE.fullmatch(str(cell)) for cell in body.iloc[0][filled[0]])
-
-    # Work up from the last row for as long as rows are not data.
-    numeric = _numbers_in(body.tail(_MOST_FOOT_ROWS))
-    for row in range(len(body) - 1, len(body) - len(numeric), -1):
-        text, numbers = lead.iloc[row], numeric[row - len(body)].sum()
-        is_apart = body.index[row] - body.index[row - 1] > 1 and not numeric[:, 0].any()
-        is_alone = numbers == 0 and filled[row].sum() == 1
-        if not (
-            foreign[row]
-            or (_FOOTNOTE.match(text) if numbers == 0 else _CREDIT.match(text))
-            or (numbers == 1 and text.endswith(":"))
-            or (is_alone and (is_apart or len(text.split()) >= 5))
-            or (_MAYBE_TOTAL.match(text) and _adds_up(body.iloc[: row + 1]))
-        ):
-            break
-        foreign[row] = True
-    return foreign
+def _of_two_rows(rows: _Rows, lower_row: int, remark: str) -> Header:
+    """A lower name stands alone if it can. An upper one also spans the empty cells to its right."""
+    upper, lower = rows.cells[lower_row - 1], rows.cells[lower_row]
+    spanning = pd.Series([name or None for name in upper], dtype=TEXT).ffill().fillna("")
+    both = [
+        f"{above} {name}".strip() if name else own
+        for above, own, name in zip(spanning, upper, lower, strict=True)
+    ]
+    names = [
+        name if name and lower.count(name) == 1 else whole for name, whole in zip(lower, both, strict=True)
+    ]
+    aliases = _positions(both) | (_positions(upper) if rows.names_all(lower_row - 1) else {})
+    return Header(names, lower_row, lower_row + 1, aliases, remark)
 
 
-def _numbers_in(rows: pd.DataFrame) -> np.ndarray:
-    return number_cells(pd.Series(rows.to_numpy(dtype=object).ravel())).is_number.reshape(rows.shape)
+def _positions(names: list[str]) -> dict[str, int]:
+    times = Counter(names)
+    return {name: index for index, name in enumerate(names) if name and times[name] == 1}
 
 
-def _adds_up(rows: pd.DataFrame) -> bool:
-    """Whether the last row is the sum of the others in some column."""
-    for _, cells in rows.items():
-        parsed = number_cells(cells)
-        for values in (parsed.values(lambda: "."), parsed.values(lambda: ",")):
-            if values[-1] > 0 and np.isclose(np.nansum(values[:-1]), values[-1], rtol=0.001):
-                return True
-    return False
+def _kinds(text: pd.Series) -> np.ndarray:
+    """Of each cell: nothing, or `year`, `number`, `shape`, `date` or `word`."""
+    dates = read_dates(text)
+    kinds = {
+        "": flags(text == ""),
+        "year": flags(text.str.fullmatch(r"(?:19|20)\d\d")),
+        "number": number_cells(text).is_number,
+        "shape": np.any([flags(text.str.contains(form)) for form in SHAPE_FORMS.values()], axis=0),
+        "date": dates.has_day | dates.has_clock,
+    }
+    return np.select(list(kinds.values()), list(kinds), "word")
+
+
+def _usual_kind(kinds: np.ndarray) -> str:
+    """The kind of value that at least half of a column's filled cells have, or nothing."""
+    found = Counter(kinds[kinds != ""].tolist())
+    if found["number"] >= found["year"]:
+        found["number"] += found.pop("year", 0)
+    best = max(("number", "year", "shape", "date"), key=lambda kind: found[kind])
+    return best if found[best] >= max(1, found.total() / 2) else ""

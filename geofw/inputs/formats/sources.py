@@ -3,28 +3,31 @@
 import os
 import re
 import tempfile
-import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import pandas as pd
 
 from geofw.errors import InputError
 from geofw.inputs.formats.archives import members, named_member, unpack
-from geofw.inputs.formats.gis_files import LAYER_SUFFIXES, how_to_pick, layer_names, read_layer
-from geofw.inputs.formats.sheets import read_text, read_workbook, sheet_grids
+from geofw.inputs.formats.gdal import Request, Window, begins_as, how_to_pick
+from geofw.inputs.formats.gis_files import LAYER_SUFFIXES, layer_names, read_layer
+from geofw.inputs.formats.text_files import read_text
+from geofw.inputs.formats.workbooks import WORKBOOK_SUFFIXES, is_workbook, read_workbook, sheet_grids
+from geofw.inputs.limits import MAX_POINTS, too_many_rows
 from geofw.inputs.tables.table import Locale, Table, table_of
 from geofw.inputs.wording import examples, quoted
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", "")
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_ZIP_SUFFIXES = (".zip", ".kmz", ".shz")
-_FORMATS = "a shapefile, GeoPackage, GeoJSON, GeoParquet, FlatGeobuf, KML, CSV or xlsx file, or a zip of one"
+_ZIP_SUFFIXES = (".zip", ".kmz", ".shz", ".gz")
+_FORMATS = (
+    "a shapefile, GeoPackage, GeoJSON, GeoParquet, KML, GML, MapInfo, CSV or Excel file, or a zip of one"
+)
 
 
 def source_name(source: Source | None) -> str | None:
@@ -52,6 +55,7 @@ def read_table(
     layer: str | None = None,
     expect: Collection[str] = (),
     all_units: bool = False,
+    window: Window | None = None,
 ) -> Table:
     """Read a file or a data frame.
 
@@ -60,6 +64,7 @@ def read_table(
         layer: The layer, sheet or zip member, unless the path ends in ::NAME.
         expect: Likely column names, which help to find a header or a sheet.
         all_units: Whether every polygon is to be a unit, so that too many can be refused unread.
+        window: Gives, for a layer's CRS, a box outside which rows may be left unread. None may be left.
     """
     if isinstance(source, gpd.GeoSeries):
         source = gpd.GeoDataFrame(geometry=source)
@@ -67,17 +72,27 @@ def read_table(
         table = table_of(source, f"{option} (a {type(source).__name__})", locale)
     else:
         with _opened(source, option, layer) as (path, name, part, scratch):
-            if _is_workbook(path):
-                table = read_workbook(path, name, part, locale, expect)
-            elif path.suffix.lower() in LAYER_SUFFIXES:
-                table = read_layer(path, name, part, locale, scratch, option=option, all_units=all_units)
-            elif part is not None:
-                raise InputError(f"{name} is one table, with no {quoted(part)} to pick. Leave that out.")
-            else:
-                table = read_text(path, name, locale, expect)
-    if not len(table):
+            wishes: dict[str, Any] = {"expect": expect, "all_units": all_units, "window": window}
+            table = _read(
+                path, Request(name=name, scratch=scratch, option=option, part=part, locale=locale, **wishes)
+            )
+        if len(table) > MAX_POINTS:
+            raise too_many_rows(name)
+    if not len(table) and window is None:
         raise InputError(f"There are no rows in {table.name}. Give {option} a file with data in it.")
     return table
+
+
+def _read(path: Path, request: Request) -> Table:
+    if _is_workbook(path):
+        return read_workbook(path, request)
+    if _is_layer(path):
+        return read_layer(path, request)
+    if request.part is not None:
+        raise InputError(
+            f"{request.name} is one table, with no {quoted(request.part)} to pick. Leave that out."
+        )
+    return read_text(path, request)
 
 
 def part_names(source: str | os.PathLike[str]) -> list[str]:
@@ -85,9 +100,9 @@ def part_names(source: str | os.PathLike[str]) -> list[str]:
     path, name = existing_file(source, "FILE")
     with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, readable(name):
         if _is_workbook(path):
-            return [title for title, _ in sheet_grids(path, name, None)]
+            return list(sheet_grids(path, name, None))
         if not _is_container(path):
-            return list(layer_names(path, name, Path(scratch)))
+            return list(layer_names(path, name, Path(scratch))) if _is_layer(path) else []
         names = []
         for inner, member in _members(path, name, Path(scratch)).items():
             layers = layer_names(member, name, Path(scratch))
@@ -132,14 +147,25 @@ def _opened(source: Source, option: str, layer: str | None) -> Iterator[tuple[Pa
         suffix = path.suffix.lower()
         if suffix in (".shx", ".prj", ".cpg"):
             raise InputError(f"{name} is a companion of a shapefile. Give {option} the .shp file beside it.")
-        if suffix not in (*LAYER_SUFFIXES, *_TEXT_SUFFIXES, *_WORKBOOK_SUFFIXES):
+        if suffix in (".map", ".id", ".mid"):
+            raise InputError(
+                f"{name} is part of a MapInfo table. Give {option} the .tab or .mif file beside it."
+            )
+        if suffix not in (*LAYER_SUFFIXES, *_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES):
             raise InputError(f"geofw does not read {suffix} files such as {name}. Save it as {_FORMATS}.")
         yield path, name, part, Path(scratch)
 
 
 def _is_workbook(path: Path) -> bool:
+    return (
+        path.suffix.lower() in (*WORKBOOK_SUFFIXES, *_TEXT_SUFFIXES) and path.is_file() and is_workbook(path)
+    )
+
+
+def _is_layer(path: Path) -> bool:
+    """A .tab file is either MapInfo's or text with tabs."""
     suffix = path.suffix.lower()
-    return suffix in _WORKBOOK_SUFFIXES or (suffix in _TEXT_SUFFIXES and zipfile.is_zipfile(path))
+    return begins_as(path, suffix) if suffix == ".tab" else suffix in LAYER_SUFFIXES
 
 
 def _is_container(path: Path) -> bool:
@@ -150,9 +176,11 @@ def _members(path: Path, name: str, scratch: Path) -> dict[str, Path]:
     if path.is_dir():
         raise InputError(f"{name} is a folder. Give the file in it: {_FORMATS}.")
     unpack(path, name, scratch / "unpacked")
-    layers = set(LAYER_SUFFIXES) - {".dbf", ".json"}
-    found = members(scratch / "unpacked", {*layers, ".csv", ".tsv", *_WORKBOOK_SUFFIXES})
-    found = found or members(scratch / "unpacked", (".json", ".txt"))
+    layers = set(LAYER_SUFFIXES) - {".dbf", ".json", ".xml"}
+    found = members(scratch / "unpacked", {*layers, ".csv", ".tsv", *WORKBOOK_SUFFIXES})
+    found = found or members(scratch / "unpacked", (".json", ".txt", ".xml", ".dbf"))
+    if path.suffix.lower() == ".kmz":  # its doc.kml may only list the others
+        found = {inner: file for inner, file in found.items() if b"Placemark" in file.read_bytes()}
     if not found:
         raise InputError(f"{name} holds nothing that geofw reads. Give {_FORMATS}.")
     return found
@@ -168,7 +196,7 @@ def _chosen_member(
             return found[member], inner or None
     choices = list(found)
     if option == "UNITS" and part is None:
-        choices = [inner for inner in found if found[inner].suffix.lower() in LAYER_SUFFIXES] or choices
+        choices = [inner for inner in found if _is_layer(found[inner])] or choices
     if len(choices) == 1:
         return found[choices[0]], part
     problem = "several data sets" if part is None else f"no {quoted(part)}, but"

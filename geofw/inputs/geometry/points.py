@@ -1,6 +1,7 @@
 """Points, from a layer's geometry or from a table's coordinate columns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,23 +10,33 @@ from pyproj import CRS
 
 from geofw.arrays import Flags, Floats, Ints
 from geofw.errors import InputError
-from geofw.inputs.geometry.crs import in_degree_range
+from geofw.inputs.geometry.coordinate_columns import (
+    EAST,
+    LAT,
+    LON,
+    NORTH,
+    coordinate_columns,
+    coordinates_in,
+    is_named_as_degrees,
+    names_latitude_first,
+)
+from geofw.inputs.geometry.crs import in_degree_range, looks_like_degrees, trial_points
 from geofw.inputs.geometry.polygons import dimensions
 from geofw.inputs.geometry.projection import WGS84
-from geofw.inputs.tables.names import name_words
-from geofw.inputs.tables.numbers import as_text, flags
+from geofw.inputs.geometry.shape_columns import (
+    ShapeColumn,
+    as_shape_column,
+    pairs_in,
+    shape_column,
+    with_shapes,
+)
 from geofw.inputs.tables.table import Table
-from geofw.inputs.wording import examples, quoted
+from geofw.inputs.wording import OptionNeededError, examples, quoted
 
-_LON = "longitude lon long lng longitud longitudine längengrad laengengrad länge lengtegraad decimallongitude"
-_LAT = "latitude lat latitud latitudine breitengrad breite breedtegraad decimallatitude"
-_X = "x easting eastings east xcoord xcoordinate coordx rechtswert"
-_Y = "y northing northings north ycoord ycoordinate coordy hochwert"
-_DEGREES, _GRID = (_LON.split(), _LAT.split()), (_X.split(), _Y.split())
-_WKT = r"(multi)?po\w+[ zm]*\("
-_WKT_COLUMNS = ("wkt", "geometry", "the_geom", "geom", "wkt_geom")
+COORDINATE_NAMES = tuple(f"{LON} {LAT} {EAST} {NORTH}".split())
 
-COORDINATE_NAMES = tuple(f"{_LON} {_LAT} {_X} {_Y}".split())
+_ORDER_GIVEN = re.compile(r":\s*(?:(lat),\s*lon|lon,\s*lat)\s*$", re.IGNORECASE)
+_INHABITED_LATITUDES = (-56, 82)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +48,39 @@ class Located:
         points: (n, 2), NaN where a row has none.
         parts: Into how many points each one's row was split.
         columns: The coordinate columns, if they were used.
+        either_order: The column of pairs that they came from, if it does not show which number is which.
     """
 
     table: Table
     points: Floats
     parts: Ints
     columns: tuple[str, str] | None = None
+    either_order: str | None = None
+
+    def in_order(self, option: str | None, *tests: Callable[[Floats], Flags]) -> "Located":
+        """With the order of a pair settled by the first test that clearly more points pass one way round."""
+        if self.either_order is None:
+            return self
+        trial, passed = trial_points(self.points), False
+        for test in tests:
+            kept, swapped = test(trial).sum(), test(trial[:, ::-1]).sum()
+            if max(kept, swapped) > 2 * min(kept, swapped):
+                return replace(self, points=self.points[:, :: 1 if kept > swapped else -1], either_order=None)
+            passed |= kept > 0
+        if tests and not passed:  # they are of another place, which is the thing to say
+            return replace(self, either_order=None)
+        lat_first = f"{self.either_order}:lat,lon"
+        cure = (
+            f'Give {option} "{lat_first}" or "{self.either_order}:lon,lat"'
+            if option
+            else "Name it lat_lon or lon_lat"
+        )
+        first = self.table.where_is(np.arange(len(self.points)) < 1, self.either_order)
+        raise OptionNeededError(
+            f"Column {quoted(self.either_order)} of {self.table.name} has {first}, and does not show whether "
+            f"latitude or longitude comes first. {cure}.",
+            xy=lat_first,
+        )
 
     def usable(self, crs: CRS) -> Flags:
         """Which points have coordinates that are possible in `crs`."""
@@ -62,74 +100,48 @@ class Located:
 
     def swap_cure(self, option: str | None) -> str:
         if self.columns is None:
-            return "Swap them in your GIS and save the layer again."
+            return "Swap them in your GIS, or in the cells that hold them, and save the file again."
         x, y = self.columns
         return f'Give {option} "{y},{x}".' if option else f"Swap the names of the columns {x} and {y}."
 
 
 def parse_xy(xy: str | Sequence[str] | None, option: str) -> tuple[str, ...]:
+    """Two columns, or one that holds both numbers. That may end in :lat,lon or :lon,lat."""
+    if isinstance(xy, str) and _ORDER_GIVEN.search(xy):
+        return (xy.strip(),)
     names = tuple(name.strip() for name in (xy.split(",") if isinstance(xy, str) else xy or ()))
-    if xy is not None and (len(set(names)) != 2 or len(names) != 2):
-        raise InputError(f"{option} takes two columns, east first, as in {option} longitude,latitude.")
+    if xy is not None and (len(names) not in (1, 2) or len(set(names)) != len(names) or not all(names)):
+        raise _two_columns(option)
     return names
 
 
-def with_shapes(table: Table) -> Table:
-    """A table with its column of well-known text, as a GIS exports to CSV, made its geometry."""
-    column = table.find(*_WKT_COLUMNS) if table.shapes is None else None
-    if column is None or not flags(as_text(table.rows[column]).str.match(_WKT, case=False)).any():
-        return table
-    with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkt(as_text(table.rows[column]).to_numpy(dtype=object), on_invalid="ignore")
-    untyped = tuple(other for other in table.untyped if other != column)
-    return replace(table, rows=table.rows.drop(columns=column), shapes=shapes, untyped=untyped)
+def _two_columns(option: str | None) -> InputError:
+    return InputError(f"{option} takes two columns, east first, as in {option} longitude,latitude.")
 
 
 def has_geometry(table: Table) -> bool:
     return bool((dimensions(table.shapes) >= 0).any())
 
 
-def coordinate_columns(table: Table, option: str | None) -> tuple[str, str] | None:
-    """The columns of east and north by their usual names, bare names first, and of those degrees."""
-    words = {column: name_words(column) for column in table.columns}
-    for bare in (True, False):
-        for axes in (_DEGREES, _GRID):
-            east, north = (_by_other_words(words, names, bare) for names in axes)
-            pairs = [(x, y) for x in east for y in north if east[x] == north[y] and x != y]
-            if len(pairs) > 1:
-                cure = f'Name one pair, as in {option} "{",".join(pairs[0])}"' if option else "Keep one pair"
-                raise InputError(
-                    f"{table.name} has several pairs of coordinates: {examples(map(','.join, pairs))}. "
-                    f"{cure}."
-                )
-            if pairs:
-                return pairs[0]
-    return None
-
-
-def _by_other_words(words: dict[str, list[str]], names: list[str], bare: bool) -> dict[str, list[str]]:
-    """The columns named for an axis, each with the rest of its name, which its partner must share."""
-    if bare:
-        return {column: [] for column, parts in words.items() if "".join(parts) in names}
-    return {
-        column: [part for part in parts if part not in names]
-        for column, parts in words.items()
-        if any(part in names for part in parts)
-    }
-
-
 def locate(table: Table, xy: tuple[str, ...], xy_option: str | None, *, needed: bool = True) -> Located:
     """A table's points. `xy_option` is the option that names the columns `xy`, where there is one."""
+    if len(xy) == 1:
+        order = _ORDER_GIVEN.search(xy[0])
+        column = as_shape_column(table, table.column(_ORDER_GIVEN.sub("", xy[0]), str(xy_option)))
+        if column is None or column.form != "pair":
+            raise _two_columns(xy_option)
+        return _from_pairs(table, column, order and bool(order[1]))
     ones = np.ones(len(table), np.int64)
     columns = (table.column(xy[0], str(xy_option)), table.column(xy[1], str(xy_option))) if xy else None
     if columns is None and not has_geometry(table):
         columns = coordinate_columns(table, xy_option)
     if columns is not None:
-        names = [set(name_words(column)) for column in columns]
-        degrees = all(name & {*_DEGREES[0], *_DEGREES[1]} for name in names)
-        points = np.column_stack([_coordinate(table, column, degrees) for column in columns])
+        degrees = all(map(is_named_as_degrees, columns))
+        points = np.column_stack([coordinates_in(table, column, degrees) for column in columns])
         return Located(replace(table, shapes=None, crs=WGS84 if degrees else None), points, ones, columns)
 
+    if (column := shape_column(table)) and column.form in ("pair", "object"):
+        return _from_pairs(table, column, None)
     table = with_shapes(table)
     if has_geometry(table):
         return _from_geometry(table)
@@ -142,29 +154,23 @@ def locate(table: Table, xy: tuple[str, ...], xy_option: str | None, *, needed: 
     )
 
 
-def _coordinate(table: Table, column: str, degrees: bool) -> Floats:
-    values = table.numbers(column, small=degrees)
-    unread = np.flatnonzero(np.isnan(values))
-    if len(unread):
-        values[unread] = _sexagesimal(table.take(unread), column)
-    return values
-
-
-def _sexagesimal(table: Table, column: str) -> Floats:
-    """Degrees written as 42°21'36"N or 71.06 W."""
-    number = r"(\d{1,3}(?:[.,]\d+)?)"
-    below_degree = rf"""{number}\s*['′’]\s*(?:{number}\s*(?:["″”]|''))?"""
-    form = rf"^([-−]?){number}\s*(?:[°º]\s*(?:{below_degree})?)?\s*([NSEW]?)$"
-    text = as_text(table.rows[column])
-    values = np.full(len(table), np.nan)
-    marked = flags(text.str.contains(r"\d.*[°ºNSEW]"))
-    if marked.any():
-        sign, *parts, side = (cells for _, cells in text[marked].astype(object).str.extract(form).items())
-        degrees, minutes, seconds = (as_text(part).str.replace(",", ".").replace("", None) for part in parts)
-        size = degrees.astype(float) + minutes.astype(float).fillna(0) / 60
-        size += seconds.astype(float).fillna(0) / 3600
-        values[marked] = np.where(sign.isin(["-", "−"]) | side.isin(["S", "W"]), -size, size)
-    return values
+def _from_pairs(table: Table, column: ShapeColumn, latitude_first: bool | None) -> Located:
+    pairs = pairs_in(table, column)
+    is_degrees = looks_like_degrees(pairs)
+    if latitude_first is None:
+        south, north = _INHABITED_LATITUDES
+        first, second = ((pairs >= south) & (pairs <= north) & (pairs != 0)).sum(axis=0)
+        if column.form == "object" or not is_degrees:
+            latitude_first = False
+        elif max(first, second) > 10 * min(first, second):
+            latitude_first = bool(first > second)
+        else:
+            latitude_first = names_latitude_first(column.name)
+    table = replace(table, shapes=None, crs=WGS84 if is_degrees else None)
+    in_doubt = column.name if latitude_first is None else None
+    return Located(
+        table, pairs[:, :: -1 if latitude_first else 1], np.ones(len(table), np.int64), None, in_doubt
+    )
 
 
 def _from_geometry(table: Table) -> Located:

@@ -1,6 +1,5 @@
 """Where each unit's residents spend the day."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,10 +11,9 @@ from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
-from geofw.inputs.service.companion_files import read_companion
+from geofw.inputs.service.companion_files import key_candidates, read_companion
 from geofw.inputs.tables.join import portions_by_area
-from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
-from geofw.inputs.tables.names import plain_name
+from geofw.inputs.tables.keys import Keys, columns_holding, equally_good, key_text, rounding_hint
 from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import examples, quoted
@@ -79,20 +77,12 @@ def _of_units(keys: Keys, values: Floats) -> sparse.csr_array:
 def _key_column(table: Table, units: Table, mentioned: pd.Series, demand: Demand) -> str:
     """The units' column whose values the table uses."""
     mentioned = pd.Series(mentioned.dropna().unique(), dtype=object)
-    rate = plain_name(demand.settings.get("rate"))
-    found, sizes = {}, {}
-    for column in units.columns:
-        with suppress(InputError):
-            row, _ = Keys(units.rows[column]).row_of_each(mentioned)
-            distinct = len(np.unique(row[row >= 0]))
-            if plain_name(column) != rate and distinct >= min(len(mentioned), len(units)) / 2:
-                found[column], sizes[column] = row, distinct
+    found = columns_holding(key_candidates(demand), mentioned)
     if not found:
         raise _no_match(table, units, mentioned)
     if units.label in found:
         return units.label
-    best = [column for column in found if sizes[column] == max(sizes.values())]
-    if any((found[column] != found[best[0]]).any() for column in best):
+    if len(best := equally_good(found)) > 1:
         raise InputError(
             f"The homes of {table.name} could be the units' {examples(best)}. "
             f"Say which by naming its columns {quoted(f'home_{best[0]}')} and {quoted(f'place_{best[0]}')}."

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
@@ -11,6 +12,7 @@ from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand, units_table
 from geofw.inputs.formats.decoding import encoding_guesses
+from geofw.inputs.formats.gdal import Window
 from geofw.inputs.formats.sources import Source, read_table
 from geofw.inputs.geometry.crs import (
     appearance,
@@ -22,15 +24,18 @@ from geofw.inputs.geometry.crs import (
 )
 from geofw.inputs.geometry.points import Located
 from geofw.inputs.geometry.projection import WGS84, move_points
+from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.table import Table
 
 NEIGHBOURHOOD_KM = 100  # nobody further from the units than this can be of help
 _FAR_SIDE_M = 1e7
 
 
-def read_companion(source: Source, option: str, demand: Demand, expect: Collection[str]) -> Table:
+def read_companion(
+    source: Source, option: str, demand: Demand, expect: Collection[str], *, window: Window | None = None
+) -> Table:
     encoding_guesses().extend(demand._provenance.encoding_guesses)
-    return read_table(source, option, units_table(demand).locale, expect=expect)
+    return read_table(source, option, units_table(demand).locale, expect=expect, window=window)
 
 
 def neighbourhood(demand: Demand) -> shapely.Polygon:
@@ -60,6 +65,13 @@ def companion_crs(table: Table, points: Floats, demand: Demand) -> CRS:
 
 def companion_points(located: Located, demand: Demand) -> tuple[Floats, Flags]:
     """A file's points in the units' CRS, NaN where a row has no real place, and which are near the units."""
+    if located.either_order is not None:
+        bounds = shapely.box(*demand.units.total_bounds)
+        located = located.in_order(
+            None,
+            lambda points: is_near(points, WGS84, demand),
+            lambda points: shapely.intersects_xy(bounds, *move_points(points, WGS84, demand.units.crs).T),
+        )
     table, given = located.table, located.points
     points = np.full_like(given, np.nan)
     if not np.isfinite(given).all(axis=1).any():
@@ -101,3 +113,9 @@ def read_unit_column(
     values = table.amounts(column, cure, small=not additive)
     portions = demand._provenance.portions.get(column, 1) if additive else 1
     return UnitColumn(values * portions, table.warnings)
+
+
+def key_candidates(demand: Demand) -> pd.DataFrame:
+    """The units' columns that another file could name them by."""
+    rows, rate = units_table(demand).rows, plain_name(demand.settings.get("rate"))
+    return rows[[column for column in rows.columns if plain_name(column) != rate]]

@@ -12,6 +12,7 @@ from geofw.inputs.formats.decoding import mentions_encoding
 from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.service.companion_files import NEIGHBOURHOOD_KM, companion_points, read_companion
+from geofw.inputs.service.driving_pairs import as_one_row_a_unit
 from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
 from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import number_cells
@@ -49,14 +50,6 @@ class Stations:
                 f"ambulance: {examples(np.array(self.names)[lost])}. Give each its longitude and latitude, "
                 "or a column under its name in --ambulance-minutes, or set its ambulances to 0."
             )
-
-
-@dataclass(frozen=True, eq=False)
-class DriveMinutes:
-    """`minutes` (units, stations) of driving. A station that the table lacks has NaN, and has coordinates."""
-
-    minutes: Floats
-    warnings: tuple[str, ...] = ()
 
 
 @mentions_encoding
@@ -106,12 +99,33 @@ def _ambulances(table: Table, column: str | None) -> Floats:
     return values
 
 
+@dataclass(frozen=True, eq=False)
+class DriveMinutes:
+    """`minutes` (units, stations) of driving. A station that the table lacks has NaN, and has coordinates."""
+
+    minutes: Floats
+    warnings: tuple[str, ...] = ()
+
+
 @mentions_encoding
 def read_drive_minutes(source: Source, demand: Demand, stations: Stations) -> DriveMinutes:
-    """A table with a row for each unit, keyed by a column that the units have, and one column a station."""
+    """A table with a row for each unit, keyed by a column that the units have, and one column a station.
+
+    A table with a row for each pair of a station and a unit is brought into that form.
+    """
     units = units_table(demand)
     table = read_companion(source, "--ambulance-minutes", demand, [*units.columns, *stations.names])
     columns, known = _station_columns(table, stations)
+    if not any(columns) and (wide := as_one_row_a_unit(table, demand, stations.names, stations.labels)):
+        table, known = wide, set(wide.columns[1:])
+        columns = [name if name in known else None for name in stations.names]
+    if not any(columns):
+        raise InputError(
+            f"No column of {table.name} is named as a station with an ambulance. The stations are "
+            f"{examples(stations.names)}, and its columns {examples(table.columns, 8)}. Give it a row for "
+            "each unit and a column for each station, under the `name` that --stations gives, or a row for "
+            "each pair, with that name, the unit's code and the minutes."
+        )
     ours, theirs = _shared_column(table, units, known)
     table, units = replace(table, label=theirs), replace(units, label=ours)
     keys = Keys(units.rows[ours])
@@ -155,12 +169,6 @@ def _station_columns(table: Table, stations: Stations) -> tuple[list[str | None]
         if (count == 1).sum() > (best >= 0).sum():
             best = np.where(count == 1, column, -1)
     active = best[: len(stations.names)]
-    if (active < 0).all():
-        raise InputError(
-            f"No column of {table.name} is named as a station with an ambulance. The stations are "
-            f"{examples(stations.names)}, and its columns {examples(table.columns, 8)}. Give it a row for "
-            "each unit and a column for each station, under the `name` that --stations gives."
-        )
     columns = [table.columns[index] if index >= 0 else None for index in active]
     return columns, {table.columns[index] for index in best if index >= 0}
 

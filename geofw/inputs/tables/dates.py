@@ -26,6 +26,8 @@ _CLOCK = (
 )
 # Clocks with no colon, and what they become.
 _OTHER_CLOCKS = {
+    r"(\d\d?)[時时] ?(\d\d)分$": r"\1:\2",
+    r"(\d\d?)[時时] ?(\d\d)分 ?(\d\d)秒$": r"\1:\2:\3",
     r"^/date\((-?\d+).*$": r"\1",
     r"^((?:19|20)\d\d[01]\d[0-3]\d)[t _]?([0-2]\d)([0-5]\d)([0-5]\d)(z?)$": r"\1 \2:\3:\4\5",
     r"^((?:19|20)\d\d[01]\d[0-3]\d|.*[-/.]\d\d\d?\d?)[t _]([0-2]\d)([0-5]\d)$": r"\1 \2:\3",
@@ -200,7 +202,7 @@ def _days(text: pd.Series, rows: np.ndarray) -> tuple[dict[str, Floats], Floats]
 def _may_be_year_first(days: pd.Index, periods: dict[str, Floats]) -> bool:
     """Of dates such as 23/01/15: whether the first number could be a recent year, and varies as little."""
     short = [fields for day in days if (fields := re.fullmatch(r"(\d\d)\D\d\d?\D(\d\d?)", day))]
-    if not short or np.nanmin(periods["year first"][:, 0], initial=np.inf) < _YEAR_2000_S:
+    if not short or (periods["year first"][:, 0] < _YEAR_2000_S).any():
         return False
     return len({fields[1] for fields in short}) <= len({fields[2] for fields in short})
 

@@ -8,7 +8,7 @@ import shapely
 
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
-from geofw.inputs.tables.keys import Keys, key_text, rounding_hint
+from geofw.inputs.tables.keys import Keys, bare_codes, key_text, rounding_hint
 from geofw.inputs.tables.names import free_name, plain_name
 from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
@@ -53,8 +53,10 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
         )
     option = "--key" if "=" in str(key) else "--key (where the names differ, give --key SHAPE_COL=TABLE_COL)"
     ours, theirs = (t.column(name, option) for t, name in zip((shapes, source), key_names(key), strict=True))
-    keys = Keys(shapes.rows[ours])
-    matched = keys.match(source.rows[theirs])
+    keys, cells = Keys(shapes.rows[ours]), source.rows[theirs]
+    if (keys.match(cells) < 0).all():
+        keys, cells = _by_bare_codes(shapes, ours, source, theirs) or (keys, cells)
+    matched = keys.match(cells)
     source = replace(source, label=theirs)
     if (matched < 0).all():
         raise InputError(
@@ -68,7 +70,7 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
         shapes.notes.append(hint)
         unmatched.append(hint)
 
-    row, rows = keys.row_of_each(source.rows[theirs])
+    row, rows = keys.row_of_each(cells)
     added = source.rows.reset_index(drop=True).reindex(row).set_axis(shapes.rows.index)
     if plain_name(ours) == plain_name(theirs):
         added = added.drop(columns=theirs)
@@ -90,6 +92,19 @@ def join_table(shapes: Table, source: Table, key: str | None, coordinates: tuple
         origins=shapes.origins | {column: source.origins.get(column, source) for column in added.columns},
     )
     return Join(table, source, tuple(added.columns), keys.codes, rows)
+
+
+def _by_bare_codes(shapes: Table, ours: str, source: Table, theirs: str) -> tuple[Keys, pd.Series] | None:
+    """The keys of both files, if most match once those of one are cut down to their digits."""
+    own, other = shapes.rows[ours], source.rows[theirs]
+    for keys, cells in ((Keys(own), bare_codes(other)), (Keys(bare_codes(own)), other)):
+        if (keys.row_of_each(cells)[1] > 0).mean() > 0.5:
+            shapes.notes.append(
+                f"The keys of {source.name} ({_some_keys(source, theirs)}) were matched to those of "
+                f"{shapes.name} ({_some_keys(shapes, ours)}) by their digits alone."
+            )
+            return keys, cells
+    return None
 
 
 def _some_keys(table: Table, column: str) -> str:

@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from geofw.arrays import Ints
 from geofw.errors import InputError
+from geofw.inputs.tables.numbers import cell_text, flags
 from geofw.inputs.wording import examples, quoted
 
 _DECIMAL = re.compile(r"(\d+)(?:[.,](\d*))?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}(?:[., '’]\d{3})+)(?:[.,]0{1,2})?")
+_CENSUS_PREFIX = re.compile(r"^(?:\d{3}[0-9a-z]{2,4}us|geoid/)(?=\d)")  # as in 1400000US25025000100
 _ROUNDED = re.compile(r"\d[.,]?\d*e\+\d+", re.IGNORECASE)
 
 
@@ -23,8 +26,9 @@ def key_text(key: object) -> str:
 
 
 def loose_key(text: str) -> str:
-    """A key without what a spreadsheet or a typist may change: case, spacing, and zeros around a number."""
+    """A key without what a spreadsheet or a typist may change: case, spacing, zeros and the US prefix."""
     text = " ".join(unicodedata.normalize("NFKC", text).replace("’", "'").casefold().split())
+    text = _CENSUS_PREFIX.sub("", text)
     if number := _DECIMAL.fullmatch(text):
         return f"{number[1].lstrip('0') or 0}.{(number[2] or '').rstrip('0')}".rstrip(".")
     return text
@@ -84,3 +88,34 @@ def rounding_hint(cells: pd.Series) -> str:
     """A sentence on keys that a spreadsheet has turned into 2.5E+10, if there are any."""
     rounded = next(filter(_ROUNDED.fullmatch, map(key_text, cells.head(1000))), "")
     return rounded and f" A spreadsheet has rounded keys such as {rounded}: save that column as text."
+
+
+def bare_codes(cells: pd.Series) -> pd.Series:
+    """Keys without a common prefix, as in GM0363, or the name after them, as in 0114 Solna."""
+    text = cell_text(cells)
+    parts = text[flags(text != "")].astype(object).str.extract(r"^(\D*)(\d[\d.]*)(?:[\s:]+\D.*)?$")
+    prefix = parts[0].mode()
+    return parts[1].where(parts[0] == prefix[0]).reindex(cells.index) if len(prefix) else cells
+
+
+def columns_holding(rows: pd.DataFrame, keys: pd.Series) -> dict[str, Ints]:
+    """The columns that hold at least half of these distinct keys, or of which half are such keys.
+
+    Each has, for its rows, the position of their key or -1. Those that hold the most come first.
+    """
+    found, sizes = {}, {}
+    for column, cells in rows.items():
+        with suppress(InputError):
+            position, _ = Keys(cells).row_of_each(keys)
+            sizes[column] = len(np.unique(position[position >= 0]))
+            if sizes[column] >= min(len(keys), len(rows)) / 2:
+                found[str(column)] = position
+    return dict(sorted(found.items(), key=lambda item: -sizes[item[0]]))
+
+
+def equally_good(found: dict[str, Ints]) -> list[str]:
+    """Of `columns_holding`, the first, and any that hold as many keys but in other rows."""
+    (best, position), *others = found.items()
+    size = len(np.unique(position[position >= 0]))
+    rivals = (name for name, other in others if len(np.unique(other[other >= 0])) == size)
+    return [best, *(name for name in rivals if (found[name] != position).any())]

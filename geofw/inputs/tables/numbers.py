@@ -30,6 +30,7 @@ def _number_pattern(decimal: str, thousands: str) -> str:
     return rf"[+-]?(?:{plain}|(?:{'|'.join(groups)})(?:[{decimal}]\d*)?)"
 
 
+_FLAG = r" +(?:[bdefiprsu]{1,3}|n)$"  # a break, an estimate, provisional and the like
 _WITH_POINT = _number_pattern(".", ",")
 _WITH_COMMA = _number_pattern(",", ".")
 
@@ -80,6 +81,7 @@ class NumberCells:
         with_comma: The same for a comma.
         doubtful: Which are a different number under each, as 1.234 is.
         percent: Which had a percent sign.
+        flagged: Which had a statistics office's letter after them, as Eurostat's `20 p` has.
     """
 
     stored: Floats
@@ -88,6 +90,7 @@ class NumberCells:
     with_comma: Flags
     doubtful: Flags
     percent: Flags
+    flagged: Flags
 
     @property
     def is_number(self) -> Flags:
@@ -123,7 +126,7 @@ def number_cells(cells: pd.Series) -> NumberCells:
     nothing = np.zeros(len(cells), bool)
     if is_numeric(cells):
         stored = cells.to_numpy(dtype=float, na_value=np.nan)
-        return NumberCells(stored, pd.Series(dtype=TEXT), nothing, nothing, nothing, nothing)
+        return NumberCells(stored, pd.Series(dtype=TEXT), nothing, nothing, nothing, nothing, nothing)
 
     stored = np.full(len(cells), np.nan)
     if isinstance(cells.dtype, pd.CategoricalDtype):
@@ -139,12 +142,18 @@ def number_cells(cells: pd.Series) -> NumberCells:
     # Spreadsheets force text with a leading apostrophe or ="...".
     if flags(text.str.match("['=]")).any():
         text = text.str.replace(r"""^(?:'|="(.*)"$)""", r"\1", regex=True)
+    flagged = flags(text.str.contains(rf"\d{_FLAG}"))
+    if flagged.any():
+        text = text.mask(flagged, text.str.replace(_FLAG, "", regex=True))
     percent = flags(text.str.endswith("%"))
     if percent.any():
         text = text.str.removesuffix("%").str.rstrip()
     with_point, with_comma = (flags(text.str.fullmatch(form)) for form in (_WITH_POINT, _WITH_COMMA))
     doubtful = with_point & with_comma & flags(text.str.contains("[.,]"))
-    return NumberCells(stored, text, with_point, with_comma, doubtful, percent & (with_point | with_comma))
+    is_number = with_point | with_comma
+    return NumberCells(
+        stored, text, with_point, with_comma, doubtful, percent & is_number, flagged & is_number
+    )
 
 
 def _is_stored_number(cell: object) -> bool:

@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
-from geofw.inputs.tables.names import distinct_names, plain_name
+from geofw.inputs.tables.names import distinct_names, free_name, plain_name
 from geofw.inputs.tables.numbers import (
     MARKS,
     NumberCells,
@@ -168,6 +168,7 @@ class Table:
         """
         parsed = number_cells(self.rows[column])
         values = parsed.values(lambda: None if small else self._decimal_mark(column, parsed))
+        self.note_rows(parsed.flagged, "row", f"with a flag in {quoted(column)} that was passed over", column)
         bare = ~parsed.percent & (np.abs(values) > (1 if small else 0))
         if parsed.percent.any() and bare.any():
             raise InputError(
@@ -228,6 +229,12 @@ class Table:
         )
         return {mark for parsed in others if parsed.is_number.mean() > 0.5 for mark in parsed.marks_shown}
 
+    def as_layer(self, shapes: Shapes, crs: CRS) -> gpd.GeoDataFrame:
+        """The typed rows with these shapes."""
+        frame = self.typed()
+        frame = frame.rename(columns={"geometry": free_name("geometry", frame.columns)})
+        return gpd.GeoDataFrame(frame, geometry=gpd.array.from_shapely(shapes, crs=crs))
+
     def typed(self) -> pd.DataFrame:
         """The rows from 0, with numbers for each untyped column that beyond doubt holds nothing else."""
         frame = self.rows.reset_index(drop=True)
@@ -235,7 +242,8 @@ class Table:
             text = as_text(frame[column])
             filled = flags(text != "")
             # Leading zeros and long runs of digits mark codes, which a number would spoil.
-            is_code = column == self.label or flags(text.str.match(r"0\d|\d{16}")).any()
+            is_code = column == self.label or flags(text.str.match(r"0\d|\d{16}|\d+[eE]\d+$")).any()
+            is_code = is_code or number_cells(text).flagged.any()
             trial, values = replace(self, notes=[]), None
             with suppress(InputError):
                 values = None if is_code else trial.numbers(column)

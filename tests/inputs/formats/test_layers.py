@@ -251,7 +251,7 @@ def test_geojson_with_mixed_values_is_read_and_one_with_a_lost_feature_is_not(sq
 
 
 def test_past_a_limit_a_file_is_refused_with_a_cure(squares, shapefile, write, tmp_path, monkeypatch):
-    for module in ("limits", "formats.gis_files", "demand.units"):
+    for module in ("limits", "formats.gdal", "formats.json_layers", "demand.units"):
         monkeypatch.setattr(f"geofw.inputs.{module}.MAX_UNITS", 3)
     for source in (shapefile, squares, write(squares.to_json(), "a.geojson")):
         with pytest.raises(InputError, match=r"4 units.*at most 3.*--where"):
@@ -292,7 +292,21 @@ def test_no_file_makes_geofw_use_the_network(squares, write, server):
         "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
     )
     sources = [
-        write(pointer, f"a.{suffix}") for suffix in ("vrt", "geojson", "shp", "gpkg", "fgb", "kml", "gdb")
+        write(pointer, f"a.{suffix}")
+        for suffix in (
+            "vrt",
+            "geojson",
+            "shp",
+            "gpkg",
+            "fgb",
+            "kml",
+            "gdb",
+            "gml",
+            "xml",
+            "tab",
+            "mif",
+            "json",
+        )
     ]
     for source in (*sources, f"{address}/a.geojson", f"/vsicurl/{address}/a.gpkg"):
         with pytest.raises(InputError):
@@ -303,6 +317,19 @@ def test_no_file_makes_geofw_use_the_network(squares, write, server):
     with pytest.raises(InputError, match="no CRS"):
         read_demand(path := write(json.dumps(layer), "b.geojson"), rate="arrests")
     assert read_demand(path, rate="arrests", crs=4326).counts.sum() == 10
+    seamless = (
+        f'!table\n!version 300\nOpen Table "/vsicurl/{address}/a.tab" Hide\nCreate View a As Select * From a'
+    )
+    with pytest.raises(InputError, match="MapInfo"):
+        read_demand(write(seamless, "view.tab"), rate="arrests")
+    squares.to_file(gml := path.with_name("b.gml"))
+    schema = f"{address}/wfs?SERVICE=WFS&amp;VERSION=1.1.0&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=ogr:b"
+    linked = (
+        gml.read_text()
+        .replace("b.xsd", schema)
+        .replace("<ogr:code>", f'<ogr:code xlink:href="{address}/c#1">')
+    )
+    assert read_demand(write(linked, "c.gml"), rate="arrests").counts.sum() == 10
     assert requests == []
 
 

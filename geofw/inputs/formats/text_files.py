@@ -1,43 +1,39 @@
-"""Text files and workbooks as grids of cells."""
+"""Text files as grids of cells."""
 
-import datetime
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pandas as pd
 
 from geofw.errors import InputError
-from geofw.inputs.formats.archives import check_unpacked_size
 from geofw.inputs.formats.decoding import decode
-from geofw.inputs.formats.header import table_in
+from geofw.inputs.formats.gdal import Request
+from geofw.inputs.formats.grids import table_in
 from geofw.inputs.limits import MAX_POINTS, too_many_rows
 from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import TEXT, flags
-from geofw.inputs.tables.table import Locale, Table
-from geofw.inputs.wording import examples, quoted
+from geofw.inputs.tables.shape_forms import SHAPE_FORMS
+from geofw.inputs.tables.table import Table
 
 _DELIMITERS = "\t;|,"
 _END = "\x03"
-_UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_EUROSTAT_HEADER = re.compile(r"[\w,]+\\(?:TIME_PERIOD|time)\t")  # its first cell holds several columns
 _HEAD_CHARACTERS = 200_000
 _HEAD_LINES = 200
 _COMMA_HANDICAP = 0.6  # commas also stand in numbers and sentences, so they must win clearly
 _ROWS_AROUND = 100  # titles and footnotes, which do not count towards the limit
 
 
-def read_text(path: Path, name: str, locale: Locale, expect: Collection[str]) -> Table:
-    """A CSV or TSV file. `expect` holds likely column names, which help to find the header."""
+def read_text(path: Path, request: Request) -> Table:
+    """A CSV or TSV file."""
+    name = request.name
     _check_length(path, name)
-    notes: list[str] = []
-    text = decode(path.read_bytes(), name, locale.encoding, notes)
+    text = decode(path.read_bytes(), name, request.locale.encoding, request.notes)
     is_binary = re.search(r"[\x01-\x08\x0e-\x19]", text[:1000]) and "\x00" in text[:1000]
     text = text.replace("\x00", "").replace(_END, "").rstrip("\x1a")  # as fixed-width and DOS exports leave
     if is_binary or text.lstrip()[:15].lower().startswith(("<!doctype", "<html", "<?xml")):
@@ -45,24 +41,30 @@ def read_text(path: Path, name: str, locale: Locale, expect: Collection[str]) ->
     if "\r\r" in text and "\r\n" in text:  # as a file opened twice in text mode is written
         text = re.sub(r"\r+\n", "\n", text)
     text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if _EUROSTAT_HEADER.match(text):
+        text = text.replace(",", "\t").replace("\\TIME_PERIOD", "", 1).replace("\\time", "", 1)
     declared = re.match(r'"?sep=([\t;|,])"?[\t;|,]*\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
     head = text[:_HEAD_CHARACTERS]
-    delimiter = declared[1] if declared else _delimiter(head, expect)
+    delimiter = declared[1] if declared else _delimiter(head, request.expect)
     grid, lengths = _split(text, name, delimiter, max(_widths(head, delimiter), default=1) + 1)
     if text.count("\n") > len(grid):
         _check_quotes(grid, name, delimiter)
-    rows = table_in(grid, name, expect, notes, lengths)
-    return Table(name, rows, locale=locale, delimiter=delimiter, untyped=tuple(rows.columns), notes=notes)
+    return replace(table_in(grid, request, lengths), delimiter=delimiter)
 
 
 def _check_length(path: Path, name: str) -> None:
-    lines = 0
+    """Refuse unread what is far past the limit. Empty lines, and those within quotes, are no rows."""
+    rows, quotes = 0, 0
     with path.open("rb") as file:
-        while block := file.read(1 << 24):
-            lines += block.count(b"\n")
-            if lines > MAX_POINTS + _ROWS_AROUND:
+        while block := file.read(1 << 24).translate(None, b"\r\0"):
+            signs = np.frombuffer(block, np.uint8)
+            ends = np.flatnonzero((signs[1:] == ord("\n")) & (signs[:-1] != ord("\n"))) + 1
+            marks = np.flatnonzero(signs == ord('"'))
+            rows += int(((quotes + np.searchsorted(marks, ends)) % 2 == 0).sum())
+            quotes += len(marks)
+            if rows > MAX_POINTS + _ROWS_AROUND:
                 raise too_many_rows(name)
 
 
@@ -129,7 +131,10 @@ def _check_quotes(grid: pd.DataFrame, name: str, delimiter: str) -> None:
     """Refuse a cell that holds whole rows, as two stray quotation marks make."""
     width = max(sum(flags(cells.head(_HEAD_LINES) != "").mean() > 0.5 for _, cells in grid.items()), 2)
     for _, cells in grid.items():
-        for row, cell in cells[flags(cells.str.contains("\n"))].items():
+        long = cells[flags(cells.str.contains("\n"))]
+        for form in ("pair", "geojson", "object") if len(long) else ():  # an address and its place, say
+            long = long[~flags(long.str.contains(SHAPE_FORMS[form]))]
+        for row, cell in long.items():
             if len(re.findall(re.escape(delimiter) + r"(?! [^\W\d]| *\n)", cell)) >= width - 1:
                 raise _open_quote(name, row)
 
@@ -138,68 +143,3 @@ def _open_quote(name: str, row: object) -> InputError:
     return InputError(
         f"A quotation mark in row {row} of {name} is not closed in that row, so rows run together. Remove it."
     )
-
-
-def read_workbook(path: Path, name: str, sheet: str | None, locale: Locale, expect: Collection[str]) -> Table:
-    """The named sheet, else the only one, else the only one with the most of the expected columns."""
-    wanted = {plain_name(column) for column in expect}
-    grids = dict(sheet_grids(path, name, sheet))
-    found = {
-        title: len(wanted & {plain_name(cell) for cell in grid.head(30).to_numpy().ravel()})
-        for title, grid in grids.items()
-    }
-    best = [title for title in grids if found[title] == max(found.values())]
-    if not best:
-        raise InputError(f"{name} has no cells with anything in them. Save the table in it again.")
-    if len(best) > 1:
-        raise InputError(
-            f"{name} has several sheets: {examples(grids, 20)}. Pick one by writing the file as "
-            f'"{name}::{best[0]}".'
-        )
-    notes = [f"Of the sheets in {name}, {quoted(best[0])} was read."] if len(grids) > 1 else []
-    rows = table_in(grids[best[0]], name, expect, notes, None)
-    return Table(name, rows, locale=locale, untyped=tuple(rows.columns), notes=notes)
-
-
-def sheet_grids(path: Path, name: str, only: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
-    import openpyxl  # slow to import, and most runs read no workbook
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_unpacked_size(archive, name)
-            parts = (part for part in archive.namelist() if "worksheets/" in part)
-            uncalculated = any(_UNCALCULATED.search(archive.read(part)) for part in parts)
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-            if only is None:
-                chosen = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-            elif not (chosen := [sheet for sheet in sheets if plain_name(sheet.title) == plain_name(only)]):
-                titles = examples((sheet.title for sheet in sheets), 20)
-                raise InputError(f"{name} has no sheet {quoted(only)}. Its sheets are {titles}.")
-            for sheet in chosen:
-                sheet.reset_dimensions()  # some programs write a wrong size, which would cut the table short
-                rows = [[_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
-                if uncalculated:
-                    _show_formulas(rows, openpyxl.load_workbook(file, read_only=True)[sheet.title])
-                if any(cell != "" for row in rows for cell in row):
-                    grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
-                    yield sheet.title, grid.where(grid.notna(), "")
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, ParseError, KeyError, ValueError, TypeError, OSError, EOFError) as error:
-        raise InputError(
-            f"{name} is not a workbook that can be read ({error}). Save it again as xlsx or CSV."
-        ) from None
-
-
-def _show_formulas(rows: list[list[object]], sheet: Any) -> None:
-    """Put in the text of formulas saved with no result, so that they do not pass for empty cells."""
-    sheet.reset_dimensions()
-    for row, formulas in zip(rows, sheet.iter_rows(values_only=True), strict=True):
-        row[:] = [_cell(formula) if cell == "" else cell for cell, formula in zip(row, formulas, strict=True)]
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, str | bool | datetime.date | datetime.time | datetime.timedelta):
-        return str(value).strip().removesuffix(" 00:00:00")
-    return "" if value is None else value
