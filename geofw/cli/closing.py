@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from geofw.cli.terminal import Terminal
 from geofw.errors import InputError
+from geofw.export.comparison.wording import compare_answer, figure_rows, setting_rows
 from geofw.export.text.goal import Summary
 from geofw.export.text.overview_rows import column_key, overview_rows
 from geofw.export.text.overview_text import groups_answer, sweep_answer
@@ -38,6 +39,17 @@ def show_groups(groups: Groups, out: str | None, terminal: Terminal) -> None:
         raise InputError(f"These groups failed, and the others are done.{causes}")
 
 
+def show_comparison(summary: Summary, out: str, terminal: Terminal) -> None:
+    terminal.progress(1, "Done")
+    terminal.show_json(summary)
+    terminal.answer(compare_answer(summary))
+    for headings, rows in (figure_rows(summary), setting_rows(summary)):
+        if rows:
+            terminal.say()
+            terminal.table(headings, rows, text_columns=1)
+    _close(summary, out, terminal)
+
+
 def _open(summary: Summary, sentences: list[str], terminal: Terminal) -> None:
     terminal.progress(1, "Done")
     terminal.warn(summary["warnings"])
@@ -46,7 +58,7 @@ def _open(summary: Summary, sentences: list[str], terminal: Terminal) -> None:
 
 
 def _list_plans(summary: Summary, kept: int, terminal: Terminal) -> None:
-    headings, rows = overview_rows(summary)
+    headings, rows = overview_rows(summary, precise=True)
     if rows:
         terminal.say()
         terminal.table(headings, (cells for _, cells in rows), text_columns=int("groups" in summary))

@@ -75,7 +75,10 @@ def for_readers(outcome: Outcome) -> ShownPlan:
         return plan
     side = square_side(outcome)
     if plan.arrests is not None:
-        squares = _squares(plan.arrests, plan.volunteers, side)
+        people = {"volunteers": plan.volunteers, "existing_volunteers": plan.layers.get("existing")}
+        squares = _squares(
+            plan.arrests, {name: each for name, each in people.items() if each is not None}, side
+        )
         plan = replace(plan, units=squares, square_m=side, square_names=_square_names(squares))
     if settings.get("show_points"):
         return plan
@@ -122,16 +125,18 @@ def _gathered(people: gpd.GeoDataFrame, side: float) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"volunteers": totals}, geometry=shapely.points(middles), crs=people.crs)
 
 
-def _squares(arrests: gpd.GeoDataFrame, volunteers: gpd.GeoDataFrame, side: float) -> gpd.GeoDataFrame:
-    """Units in place of the arrests: each square that holds one, or a volunteer."""
-    middles, square = _square_of(pd.concat([arrests.geometry, volunteers.geometry]), side)
-    of_arrest, of_volunteer = np.split(square, [len(arrests)])
+def _squares(arrests: gpd.GeoDataFrame, people: dict[str, gpd.GeoDataFrame], side: float) -> gpd.GeoDataFrame:
+    """Units in place of the arrests: each square that holds one, or any of the people of a column."""
+    layers = [arrests, *people.values()]
+    middles, square = _square_of(pd.concat([layer.geometry for layer in layers]), side)
+    of_arrest, *of_people = np.split(square, np.cumsum([len(layer) for layer in layers[:-1]]))
     count, weights = len(middles), arrests["incident_share"].to_numpy(float)
     columns = {name: np.bincount(of_arrest, arrests[name], count) for name in _SUMS if name in arrests}
     shares = np.where(columns["incident_share"] > 0, columns["incident_share"], np.nan)
     for name in (name for name in _MEANS if name in arrests):
         columns[name] = np.bincount(of_arrest, weights * arrests[name], count) / shares
-    columns["volunteers"] = np.bincount(of_volunteer, volunteers["volunteers"].to_numpy(float), count)
+    for (name, layer), own in zip(people.items(), of_people, strict=True):
+        columns[name] = np.bincount(own, layer["volunteers"].to_numpy(float), count)
     columns["volunteers_per_km2"] = columns["volunteers"] / (side / 1000) ** 2
     boxes = shapely.box(*(middles - side / 2).T, *(middles + side / 2).T)
     return gpd.GeoDataFrame(columns, geometry=boxes, crs=arrests.crs)
@@ -139,7 +144,10 @@ def _squares(arrests: gpd.GeoDataFrame, volunteers: gpd.GeoDataFrame, side: floa
 
 def _square_names(squares: gpd.GeoDataFrame) -> list[str]:
     middles = shapely.get_coordinates(squares.centroid.to_crs(4326).values)
-    return [f"Around {latitude:.3f}, {longitude:.3f}" for longitude, latitude in middles.tolist()]
+    return [
+        f"Around {abs(north):.3f} {'NS'[north < 0]}, {abs(east):.3f} {'EW'[east < 0]}"
+        for east, north in middles.tolist()
+    ]
 
 
 def _coarse(raster: Raster, side: float) -> Raster:

@@ -171,7 +171,7 @@ function geofwShowPlan(map, plan) {
     const metresPerStep = (metresPerDegree * (corners.getEast() - corners.getWest())) / plan.size[0];
     first.replaceChildren();
     others.replaceChildren();
-    plan.layers.forEach((layer, i) => geofwPaintStill(i ? others : first, painter, layer, i ? [260, 300] : [400, 470], metresPerStep));
+    plan.layers.forEach((layer, i) => geofwPaintStill(i ? others : first, painter, layer, i ? [260, 300] : [400, 520], metresPerStep));
     document.body.classList.add("painted");
   }
 

@@ -39,38 +39,29 @@ class Brief:
 def brief_of(plan: ShownPlan) -> Brief:
     summary = plan.summary
     certificate, caveats = sentences.certificate(summary), sentences.caveats(summary)
-    verdict = uncertainty.lead_sentence(summary) if uncertainty.beats_rules(summary) is False else None
     said = [*sentences.supporting_sentences(summary), *certificate[:1], nobody_sentence(plan)]
+    verdict = uncertainty.lead_sentence(summary) if uncertainty.beats_rules(summary) is False else None
+    cautions = [verdict if verdict in said else None, *certificate[1:], *caveats[:-1]]
     return Brief(
         byline=byline(summary),
         title=title_of(summary),
         numbers=_key_numbers(summary),
         headline=sentences.headline(summary),
-        sentences=[plain(sentence) for sentence in said if sentence and sentence != verdict],
-        cautions=[
-            plain(each)
-            for each in (verdict if verdict in said else None, *certificate[1:], *caveats[1:])
-            if each
-        ],
-        caveat=plain(caveats[0] if caveats else _main_assumption(summary)),
+        sentences=[plain(sentence) for sentence in said if sentence and sentence not in cautions],
+        cautions=[plain(sentence) for sentence in cautions if sentence],
+        caveat=plain(caveats[-1] if caveats else _main_assumption(summary)),
     )
 
 
 def _main_assumption(summary: Summary) -> str:
-    """With no ambulance or with everyone available, that outweighs all else."""
+    """Of a plan along streets, the one that would mislead most."""
     if is_only_help(summary):
-        return (
-            "No ambulance is counted. Beside an ambulance service, the same help would add fewer survivors."
-        )
+        return "No ambulance is counted. Beside an ambulance service, the same help would add less."
     if summary["settings"].get("availability") == 1 and summary["volunteers"]:
-        return (
-            "The numbers count volunteers who are available. A real scheme must sign up several times as "
-            "many."
-        )
-    return (
-        "The survival curve comes from studies elsewhere, and compares plans better than it foretells their "
-        "results."
-    )
+        return "The numbers count volunteers who are available. A real scheme signs up several times as many."
+    if not goal_of(summary).counts_survivors:
+        return "The speeds and delays are averages, and real responses vary."
+    return "The survival curve comes from studies elsewhere, so it compares plans better than it forecasts."
 
 
 def _key_numbers(summary: Summary) -> list[tuple[str, str]]:
@@ -92,17 +83,11 @@ def _key_numbers(summary: Summary) -> list[tuple[str, str]]:
     if summary.get("ranges"):
         figure, counts = uncertainty.ranges_figure(summary)
         numbers.append((figure, f"{counts}, under other assumptions"))
-    elif (
-        goal.counts_survivors and not estimate.is_unseen
-    ):  # The share reached is not tested on unseen arrests.
-        numbers += [
-            (
-                change(whole_percent(row["share_without"]), whole_percent(row["share"])),
-                f"are reached in {USUAL_TARGET_MIN} min",
-            )
-            for row in summary.get("reached") or ()
-            if row["minutes"] == USUAL_TARGET_MIN
-        ]
+    elif goal.counts_survivors and not estimate.is_unseen:
+        for row in summary.get("reached") or ():
+            if row["minutes"] == USUAL_TARGET_MIN:
+                reached = change(whole_percent(row["share_without"]), whole_percent(row["share"]))
+                numbers.append((reached, f"are reached in {USUAL_TARGET_MIN} min"))
     return numbers
 
 
@@ -113,17 +98,15 @@ def leading_places(plan: ShownPlan) -> Listing:
     label = "Recruits" if by_unit else "New volunteers" if adds_to_others(summary) else "Volunteers"
     columns = {"Area": rows["name"].tolist(), label: aligned(rows["volunteers"].round(2), digits=2)}
     caption = "Where to recruit most" if by_unit else "Where most are needed"
-    if "incident_share" in rows:
-        columns["Share of arrests"] = aligned(100 * rows["incident_share"], "%", 2)
+    extra = None if summary.get("cross_validation") else rows.get("extra_survivors_per_year")
     if summary["kind"] == "evaluate":
         scale, counted_in = gain_measure(plan)
         columns[GAIN_HEADING] = aligned(scale.factor * rows["gain"], digits=2)
         caption = f"Where one more would help most, in {counted_in}"
-    elif (
-        "extra_survivors_per_year" in rows
-        and rows["extra_survivors_per_year"].any()
-        and not summary.get("cross_validation")
-    ):
-        heading = "Extra survivors a year" if goal.counts_survivors else "Extra reached a year"
-        columns[heading] = aligned(rows["extra_survivors_per_year"], digits=2)
+    elif extra is not None and extra.any():
+        columns[f"Extra {'survivors' if goal.counts_survivors else 'reached'} a year"] = aligned(
+            extra, digits=2
+        )
+    elif "incident_share" in rows:
+        columns["Share of arrests"] = aligned(100 * rows["incident_share"], "%", 2)
     return Listing.of_columns(columns, caption)

@@ -1,5 +1,6 @@
 """The table, the chart and the page that sum up a sweep or a set of groups."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -7,15 +8,18 @@ from urllib.parse import quote
 import pandas as pd
 
 from geofw.export.gis.columns import inert
+from geofw.export.report.groups_map import groups_map
 from geofw.export.report.page import common_values
 from geofw.export.report.section import Chart
 from geofw.export.report.sweep_chart import axis_titles, sweep_series, write_chart, yearly_series
 from geofw.export.store.destination import SUMMARY
 from geofw.export.templates import write_page
 from geofw.export.text.goal import Summary, goal_of
-from geofw.export.text.overview_rows import column_key, overview_rows, planless_note
+from geofw.export.text.overview_rows import MINOR_COLUMNS, column_key, overview_rows, planless_note
 from geofw.export.text.overview_text import groups_answer, sweep_answer
 from geofw.export.text.setting_words import plain
+from geofw.export.webmap.embedding import embedded
+from geofw.planning.outcome import Outcome
 
 OVERVIEW_FILES = {
     "sweep": ("sweep.csv", "sweep.png", "report.html", SUMMARY),
@@ -25,16 +29,32 @@ OVERVIEW_FILES = {
 _NUMBERS = ("volunteers", "survival", "survival_se", "survival_bound", "survival_without", "gap")
 _BASELINES = ("uniform", "proportional", "per_unit")
 _YEARLY = {"extra_survivors_per_year": "extra", "survivors_per_year": "total"}
-_COLUMNS = (*_NUMBERS, "converged", *_YEARLY, *(f"survival_{name}" for name in _BASELINES), "folder", "note")
+_UNSEEN = {
+    "cross_validated_survival": lambda unseen: unseen["survival"],
+    "cross_validated_survival_se": lambda unseen: unseen["survival_se"],
+    "cross_validated_extra_survivors_per_year": lambda unseen: (unseen["survivors_per_year"] or {}).get(
+        "extra"
+    ),
+}
+_COLUMNS = (
+    *_NUMBERS,
+    "converged",
+    *_YEARLY,
+    *(f"survival_{name}" for name in _BASELINES),
+    "folder",
+    "note",
+    *_UNSEEN,
+)
 
 
-def write_overview(summary: Summary, folder: Path) -> None:
-    """Write all of an overview's files but its summary."""
+def write_overview(summary: Summary, folder: Path, open_plan: Callable[[str], Outcome] | None = None) -> None:
+    """Write all of an overview's files but its summary. `open_plan` loads a plan by its row's `folder`."""
     table = overview_table(summary).map(inert)
     table.to_csv(folder / f"{summary['kind']}.csv", index=False, encoding="utf-8-sig")
     if summary["kind"] == "sweep":
         write_chart(summary, folder / "sweep.png")
-    _write_page(summary, folder / "report.html")
+    data = groups_map(summary, open_plan) if open_plan and summary["kind"] == "groups" else None
+    _write_page(summary, folder / "report.html", embedded(data) if data else {})
 
 
 def overview_table(summary: Summary) -> pd.DataFrame:
@@ -59,6 +79,11 @@ def _rows(answer: Summary) -> list[dict[str, Any]]:
             **{name: plan[name] for name in (*_NUMBERS, "converged", "folder")},
             **{name: (plan["survivors_per_year"] or {}).get(key) for name, key in _YEARLY.items()},
             **{f"survival_{name}": plan["baselines"].get(name) for name in _BASELINES},
+            **{
+                name: read(unseen)
+                for name, read in _UNSEEN.items()
+                if (unseen := plan.get("cross_validation"))
+            },
             "note": "target" if plan["folder"] == target.get("folder") else None,
         }
         for plan in answer["plans"]
@@ -78,16 +103,18 @@ def _charts(summary: Summary) -> list[Chart]:
     return charts
 
 
-def _write_page(summary: Summary, path: Path) -> None:
+def _write_page(summary: Summary, path: Path, map_values: dict[str, str]) -> None:
     is_sweep = summary["kind"] == "sweep"
     headings, rows = overview_rows(summary)
     write_page(
         "overview.html",
         path,
         **common_values(summary),
+        **map_values,
         sentences=[plain(each) for each in (sweep_answer(summary) if is_sweep else groups_answer(summary))],
         charts=_charts(summary) if is_sweep else [],
         headings=headings,
+        minor=[heading in MINOR_COLUMNS for heading in headings],
         rows=[(folder and quote(folder), cells) for folder, cells in rows],
         key=column_key(summary, headings),
         groups=[

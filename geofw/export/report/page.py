@@ -108,4 +108,5 @@ def common_values(summary: Summary) -> dict[str, Any]:
         "warnings": [plain(sentence) for sentence in summary["warnings"]],
         "settings": listed_settings(summary),
         "line_chart": line_chart,
+        "plain": plain,
     }

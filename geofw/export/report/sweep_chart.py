@@ -1,5 +1,6 @@
 """Survival against the number of volunteers: as lines for the page, and as a picture to pass on."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from geofw.export.report.section import GREEN, GREY, ORANGE, Series
 from geofw.export.text.goal import RULES, Summary, estimate_of, goal_of
 from geofw.export.text.uncertainty import ERRORS_IN_95
 
+FURTHEST_TRY = 1.5  # Times the largest plan. A search's first guess may lie far beyond it.
 _INK, _SOFT, _GRID = "#14274e", "#566371", "#dde3e8"
 _RULE_COLOURS = {"per_unit": GREEN, "proportional": ORANGE, "uniform": GREY}
 
@@ -17,6 +19,7 @@ def axis_titles(summary: Summary) -> tuple[str, str]:
     if summary["settings"].get("availability") != 1:
         across += " signed up"
     is_unseen = any(plan.get("cross_validation") for plan in summary["plans"])
+    is_unseen |= bool((summary["target"] or {}).get("cross_validated"))
     return across, goal_of(summary).name.capitalize() + " on unseen arrests" * is_unseen
 
 
@@ -30,9 +33,10 @@ def sweep_series(summary: Summary) -> list[Series]:
     # From a lone plan, a straight line to no volunteers would pass far under the true curve.
     start = [] if len(plans) == 1 else [(0.0, _without(summary))]
     estimates = {plan["volunteers"]: estimate_of(plan) for plan in plans}
-    is_unseen = any(each.is_unseen for each in estimates.values())
-    tried = target["tried"] if target and (target.get("cross_validated") or not is_unseen) else ()
-    solved = {each["volunteers"]: each["survival"] for each in tried}
+    tried = [*target.get("probes", ()), *target["tried"]] if target else []
+    widest = FURTHEST_TRY * max(estimates, default=math.inf)
+    tried = [each for each in tried if each["volunteers"] <= widest]
+    solved = {each["volunteers"]: (each.get("cross_validation") or each)["survival"] for each in tried}
     solved |= {count: each.survival for count, each in estimates.items()}
     best = [*start, *sorted(solved.items())]
     series = []

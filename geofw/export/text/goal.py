@@ -1,6 +1,5 @@
 """What a summary's figures count, and which of them to quote. Light to import."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,11 +69,11 @@ def estimate_of(plan: Summary) -> Estimate:
 
 
 def stated(share: float, plan: Summary) -> str:
-    """A percentage with the decimals that show the plan's benefit to two figures, and at least one."""
+    """A percentage with one decimal, or more where the plan's benefit would not show."""
     estimate = estimate_of(plan)
-    decimals = 2 if estimate.survival < 0.1 and not estimate.is_unseen else 1
-    if estimate.benefit > 1e-6:
-        decimals = min(max(decimals, -1 - math.floor(math.log10(estimate.benefit))), 3)
+    decimals = 1
+    if 0 < estimate.benefit < 0.01 or (estimate.survival < 0.1 and not estimate.is_unseen):
+        decimals = 3 if 1e-6 < estimate.benefit < 2e-4 else 2
     text = f"{100 * share:.{decimals}f}"
     return text + "%" if 0 < float(text) < 100 else percent(share, 3 if share > 0.5 else 1)
 

@@ -4,9 +4,10 @@ import math
 
 from geofw.export.text import uncertainty
 from geofw.export.text.formatting import figures, percent
-from geofw.export.text.goal import Summary, estimate_of, goal_of, has_ambulance
+from geofw.export.text.goal import Summary, estimate_of, goal_of, has_ambulance, stated
 from geofw.export.text.sentences import share_of_best
 
+MINOR_COLUMNS = ("Without", "By arrests", "Evenly", "Of the best")  # A phone has no room for them.
 NOTHING, TOTAL = "–", "All together"
 
 
@@ -46,17 +47,24 @@ def _total(plans: list[Summary], shares: list[float]) -> Summary:
     }
 
 
-def overview_rows(summary: Summary) -> tuple[list[str], list[tuple[str | None, list[str]]]]:
-    """Headings, and each row's folder and cells. Columns that are empty throughout are left out."""
+def overview_rows(
+    summary: Summary, *, precise: bool = False
+) -> tuple[list[str], list[tuple[str | None, list[str]]]]:
+    """Headings, and each row's folder and cells. Columns that are empty throughout are left out.
+
+    `precise` gives four figures, where they were not measured on a list of unseen arrests.
+    """
     groups = summary.get("groups") or [{"value": NOTHING, "error": None, **summary}]
     rows: list[tuple[str | None, dict[str, str]]] = []
     for group in groups:
         name = {"Group": group["value"]}
-        rows += [(plan["folder"], name | _cells(summary, plan)) for plan in group["plans"]]
+        rows += [(plan["folder"], name | _cells(summary, plan, precise)) for plan in group["plans"]]
         if "groups" in summary and (note := planless_note(group)):
             rows.append((None, name | {"Note": "failed" if group["error"] else note}))
     if len(groups) > 1:
-        rows += [(None, {"Group": TOTAL} | _cells(summary, total)) for total in group_totals(summary)]
+        rows += [
+            (None, {"Group": TOTAL} | _cells(summary, total, precise)) for total in group_totals(summary)
+        ]
     order = max((list(cells) for _, cells in rows), key=len, default=[])
     headings = [name for name in order if any(cells.get(name, NOTHING) != NOTHING for _, cells in rows)]
     return headings, [(folder, [cells.get(name, NOTHING) for name in headings]) for folder, cells in rows]
@@ -72,25 +80,27 @@ def planless_note(answer: Summary) -> str | None:
     return f"target out of reach; ceiling {percent(target['ceiling'], 4)}"
 
 
-def _cells(summary: Summary, plan: Summary) -> dict[str, str]:
+def _cells(summary: Summary, plan: Summary, precise: bool) -> dict[str, str]:
     estimate = estimate_of(plan)
+
+    def share(value: float | None) -> str:
+        if value is None:
+            return NOTHING
+        return percent(value, 4) if precise and not estimate.is_unseen else stated(value, plan)
+
     margin = 100 * uncertainty.ERRORS_IN_95 * estimate.survival_se
     is_target = summary.get("question", "sweep") == "sweep" and plan["folder"].rpartition("/")[2] == "target"
     return {
         "Volunteers": figures(plan["volunteers"]),
-        goal_of(summary).heading: _share(estimate.survival),
-        "±": f"{margin:.2f}" if estimate.is_unseen else NOTHING,
-        "Without": _share(estimate.without or None),
+        goal_of(summary).heading: share(estimate.survival),
+        "±": f"{margin:.{1 if margin >= 0.3 else 2}f}" if estimate.is_unseen else NOTHING,
+        "Without": share(estimate.without or None),
         "Extra a year": f"{estimate.yearly['extra']:,.1f}" if estimate.yearly else NOTHING,
-        "By arrests": _share(estimate.baselines.get("proportional")),
-        "Evenly": _share(estimate.baselines.get("uniform")),
+        "By arrests": share(estimate.baselines.get("proportional")),
+        "Evenly": share(estimate.baselines.get("uniform")),
         "Of the best": NOTHING if plan["gap"] is None else share_of_best(plan["gap"]),
         "Note": "target" if is_target else NOTHING,
     }
-
-
-def _share(value: float | None) -> str:
-    return NOTHING if value is None else percent(value, 4)
 
 
 def column_key(summary: Summary, headings: list[str]) -> str:

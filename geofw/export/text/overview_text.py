@@ -25,7 +25,18 @@ def sweep_answer(summary: Summary) -> list[str]:
     plans, target = summary["plans"], summary["target"]
     sentences: list[str | None] = [_target_sentence(summary, target)] if target else []
     if target and target["folder"]:
-        sentences.append("Take that number as a guide: a few percent more or fewer would do much the same.")
+        doubt = "a few percent more or fewer would do much the same"
+        if target.get("cross_validated"):
+            doubt = "at either end of that range it would take markedly more or fewer"
+        sentences.append(f"Take that number as a guide: {doubt}.")
+    if (
+        target
+        and target.get("cross_validated")
+        and not (target["reachable"] or summary["settings"].get("smooth"))
+    ):
+        sentences.append(
+            "A plan that keeps to the exact spots of past arrests soon levels off: try --smooth auto."
+        )
     if len(plans) > 1 or not target:
         sentences.append(_range_sentence(summary))
     if plans:
@@ -67,7 +78,7 @@ def _total_sentence(summary: Summary) -> str | None:
     totals = group_totals(summary)
     if not totals:
         return None
-    total = _leading_plan(totals)
+    total = leading_plan(totals)
     estimate, goal = estimate_of(total), goal_of(summary)
     which = "the groups that worked" if any(group["error"] for group in summary["groups"]) else "all groups"
     start = f"Over {which}, with {counted(total['volunteers'], 'volunteer')},"
@@ -80,7 +91,7 @@ def _total_sentence(summary: Summary) -> str | None:
     return f"{start} {goal.people} go from {before} to {after} a year, and {_subject(summary)} {change}."
 
 
-def _leading_plan(plans: list[Summary]) -> Summary:
+def leading_plan(plans: list[Summary]) -> Summary:
     return next((plan for plan in plans if plan["folder"].rpartition("/")[2] == "target"), plans[-1])
 
 
@@ -103,13 +114,16 @@ def _target_sentence(summary: Summary, target: Summary) -> str:
         return f"No new volunteers are needed for {wanted}: {subject} is already {already}."
     if target["reachable"]:
         needed = counted(target["volunteers"], noun)
-        plan, scope = _leading_plan(summary["plans"]), ""
+        plan, scope = leading_plan(summary["plans"]), ""
         if target.get("cross_validated") and plan.get("cross_validation"):
             scope = f" (95% range {uncertainty.survival_range(plan)}) {UNSEEN}"
         return f"It takes {needed}, placed as planned, to bring {subject} to {wanted}{scope}."
     ceiling = percent(target["ceiling"], 4)
+    if target.get("cross_validated"):
+        wanted += " on unseen arrests"
     if target["tried"]:
-        last = target["tried"][-1]
+        last = max(target["tried"], key=lambda tried: tried["volunteers"])
+        last = last | (last.get("cross_validation") or {})
         return (
             f"No plan brings {subject} to {wanted}. Even {counted(last['volunteers'], noun)}, "
             f"the most that can be planned, give {percent(last['survival'], 4)}. The ceiling is {ceiling}."
@@ -134,7 +148,7 @@ def _range_sentence(summary: Summary) -> str:
 
 
 def _yearly(summary: Summary) -> str | None:
-    plan = _leading_plan(summary["plans"])
+    plan = leading_plan(summary["plans"])
     yearly = estimate_of(plan).yearly
     if not yearly:
         return None

@@ -39,7 +39,8 @@ def feature_text(key: str) -> ModuleType:
 
 def answer(summary: Summary) -> list[str]:
     """What the plan achieves, how simple rules compare, how much better another could be, and the caveats."""
-    return [headline(summary), *supporting_sentences(summary), *certificate(summary), *caveats(summary)]
+    said = [headline(summary), *supporting_sentences(summary), rounding_loss(summary), *certificate(summary)]
+    return [sentence for sentence in (*said, *caveats(summary)) if sentence]
 
 
 def headline(summary: Summary) -> str:
@@ -77,7 +78,7 @@ def supporting_sentences(summary: Summary) -> list[str]:
     """Survivors a year, their range, the simple rules, and what each feature has to say."""
     sentences = [_yearly(summary), uncertainty.ranges_sentence(summary)]
     if not places_sites(summary):
-        sentences += [_comparison(summary), uncertainty.lead_sentence(summary), _rounding(summary)]
+        sentences += [_comparison(summary), uncertainty.lead_sentence(summary)]
     for key in FEATURES:
         sentences += feature_text(key).sentences(summary) if summary.get(key) else []
     return [sentence for sentence in sentences if sentence]
@@ -91,7 +92,7 @@ def _yearly(summary: Summary) -> str | None:
     if is_only_help(summary):
         return sentence + NO_OTHER_HELP
     if adds_to_others(summary):
-        sentence += f", beyond what the {figures(summary['existing_volunteers'])} already there achieve"
+        sentence += f", beyond the help of the {figures(summary['existing_volunteers'])} already there"
     return sentence + "."
 
 
@@ -113,7 +114,7 @@ def _comparison(summary: Summary) -> str | None:
     return f"The same number would give {', and '.join(results)}{scope}." if results else None
 
 
-def _rounding(summary: Summary) -> str | None:
+def rounding_loss(summary: Summary) -> str | None:
     rounding = summary.get("rounding")
     if not rounding:
         return None

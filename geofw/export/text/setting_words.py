@@ -98,9 +98,8 @@ _UNREMARKABLE = {
     "shock_delay": 0,
     "bystander": 0,
 }
-_FLAG = re.compile(
-    r"(?<![\w-])--([a-z][a-z-]*[a-z])(?: (\d[\d.]*\d|\d|auto|merge|hull|zero|split|fetch|direct)\b)?"
-)
+_KNOWN_VALUES = "|".join(value for values in _VALUES.values() for value in values)
+_FLAG = re.compile(rf"(?<![\w-])--([a-z][a-z-]*[a-z])(?: (\d[\d.]*\d|\d|{_KNOWN_VALUES})\b)?")
 _QUOTED_OR_UNIT = re.compile(r"""(?<!\w)'[^']*'(?!\w)|"[^"]*"|(?<![\w./-])([Aa] )?unit(s?)(?![\w/-]|\.\w)""")
 
 
@@ -155,7 +154,7 @@ def plain(sentence: str) -> str:
     >>> plain("2 units of units.shp lack 'a unit'. --exclude takes nothing away.")
     "2 areas of units.shp lack 'a unit'. The “excluded ground” setting takes nothing away."
     """
-    return _FLAG.sub(_named_setting, _QUOTED_OR_UNIT.sub(_area, sentence))
+    return _QUOTED_OR_UNIT.sub(_area, _FLAG.sub(_named_setting, sentence))
 
 
 def _area(match: re.Match[str]) -> str:
@@ -173,4 +172,6 @@ def _named_setting(match: re.Match[str]) -> str:
     words = f"{'The' if starts_sentence else 'the'} “{label_of(name).lower()}” setting"
     if value is None:
         return words
+    if not (value[0].isdigit() or value in _VALUES.get(name, ())):
+        return f"{words} {value}"
     return f"{words} ({value_words(name, float(value) if value.replace('.', '', 1).isdigit() else value)})"

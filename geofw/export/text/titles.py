@@ -13,12 +13,14 @@ _MONTHS = "January February March April May June July August September October N
 def title_of(summary: Summary) -> str:
     """The user's own title, or the question that the plan, sweep or set of groups answers."""
     settings = summary["settings"]
-    if title := summary.get("title") or settings.get("title"):
+    if title := summary.get("title") or (summary["kind"] != "compare" and settings.get("title")):
         return str(title)
     if summary["kind"] == "sweep":
         return "How many volunteers do we need?"
     if summary["kind"] == "groups":
         return f"Volunteers by {summary['group']}"
+    if summary["kind"] == "compare":
+        return "How do these plans differ?"
     if places_sites(summary):
         return feature_text("placement").title(summary)
     if summary["kind"] == "evaluate":

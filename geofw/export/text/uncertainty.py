@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from geofw.export.text.formatting import figures
 from geofw.export.text.goal import Summary, estimate_of, goal_of, rough, stated
 
 ERRORS_IN_95 = 1.96
@@ -16,9 +15,8 @@ _ASSUMPTIONS = {
     "availability": "the share of volunteers who are available",
     "speed": "the volunteers' speed",
     "delay": "the delay before they set off",
-    "ambulance": "the ambulance's time",
     "ambulance_time": "the ambulance's time",
-    "curve": "the survival curve",
+    "curve": "the level of the survival curve",
 }
 
 
@@ -55,15 +53,15 @@ def lead_sentence(summary: Summary, rules: Mapping[str, str] = SPREADS) -> str |
     unseen = summary["cross_validation"]
     rule = f"the best simple rule ({rules.get(unseen['best_rule'], unseen['best_rule'])})"
     lead, margin = 100 * unseen["lead"], 100 * ERRORS_IN_95 * (unseen.get("lead_se") or 0)
-    points = f"{figures(abs(lead), 2)} percentage points, give or take {figures(margin, 1)}"
+    points = f"{abs(lead):.2f} percentage points, give or take {margin:.2f}"
     if is_ahead:
-        return f"On those arrests the plan beats {rule} by {points}."
+        return f"On unseen arrests the plan beats {rule} by {points}."
     cure = (
         "" if summary["settings"].get("smooth") else " Smoothing may give a better plan: try --smooth auto."
     )
     if lead <= 0:
-        return f"On those arrests the plan does not beat {rule}: it is behind by {points}.{cure}"
-    return f"On those arrests the plan does not clearly beat {rule}: its lead is {points}.{cure}"
+        return f"On unseen arrests the plan does not beat {rule}: it is behind by {points}.{cure}"
+    return f"On unseen arrests the plan does not clearly beat {rule}: its lead is {points}.{cure}"
 
 
 def assumption_words(name: str) -> str:

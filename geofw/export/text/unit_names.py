@@ -11,6 +11,7 @@ from geofw.export.gis.columns import PLAN_COLUMNS, python_values
 _NAME_LIKE = re.compile(r"name|naam|navn|namn|nimi|nazwa|label|^nom|^nm_|_nm$|\dnm$", re.IGNORECASE)
 _CODE_LIKE = re.compile(r"id$|^id|code|key|tract|zip|zcta|unit|^cd_", re.IGNORECASE)
 _LONGEST = 80
+LONGEST_LABEL = 28
 
 
 def unit_names(units: gpd.GeoDataFrame, settings: dict[str, Any]) -> list[str]:
@@ -58,5 +59,7 @@ def place_name(name: str) -> str | None:
     ('Roxbury', None, None)
     """
     words = re.sub(r"(\s+\(.*\)|[\s,]+\S*\d\S*)+$", "", name)
-    generic = re.fullmatch(r"(census )?(row|tract|unit|zone|cell|area|block|district|ward)", words, re.I)
-    return None if generic or len(words) > 28 or re.search(r"\d", words) else words
+    generic = re.fullmatch(
+        r"(census )?(row|tract|unit|zone|cell|around|area|block|district|ward)", words, re.I
+    )
+    return None if generic or len(words) > LONGEST_LABEL or re.search(r"\d", words) else words

@@ -12,7 +12,7 @@ from geofw.arrays import Flags
 from geofw.export.gis.scales import Scale, gain_scale
 from geofw.export.privacy import ShownPlan
 from geofw.export.text.goal import adds_to_others, goal_of, places_sites
-from geofw.export.text.unit_names import place_name
+from geofw.export.text.unit_names import LONGEST_LABEL, place_name
 from geofw.export.webmap.map_frame import MapFrame
 
 Json = dict[str, Any]
@@ -102,12 +102,12 @@ def top_places(plan: ShownPlan) -> gpd.GeoDataFrame:
 
 
 def place_labels(
-    units: gpd.GeoDataFrame, names: list[str], weights: ArrayLike, frame: MapFrame
+    units: gpd.GeoDataFrame, names: list[str], weights: ArrayLike, frame: MapFrame, *, label_all: bool = False
 ) -> list[list[Any]]:
     """Names to find one's way by, the weightiest first. Each stands in its most central area."""
     weights, rows_of = np.nan_to_num(weights), dict[str, list[int]]()
     for row in np.argsort(-weights, kind="stable")[: 10 * MOST_PLACE_NAMES].tolist():
-        if name := place_name(names[row]):
+        if name := names[row][:LONGEST_LABEL] if label_all else place_name(names[row]):
             rows_of.setdefault(name, []).append(row)
     chosen = sorted(rows_of, key=lambda name: -weights[rows_of[name]].sum())[:MOST_PLACE_NAMES]
     shapes, spots = units.geometry.to_numpy(), np.empty((len(chosen), 2))

@@ -9,7 +9,6 @@ from geofw.export.gis.columns import holds_points
 from geofw.export.gis.scales import Scale
 from geofw.export.privacy import ShownPlan
 from geofw.export.text.formatting import counted
-from geofw.export.text.unit_names import unit_names
 from geofw.export.webmap.areas import Json
 from geofw.export.webmap.dots import dots_json, gather
 from geofw.export.webmap.map_frame import MapFrame, moves, outlines, raster_bounds
@@ -115,8 +114,6 @@ def _marks(kind: str, points: gpd.GeoDataFrame, frame: MapFrame) -> Json:
         marks["names"] = [f"New site {rank}" for rank in points["rank"]]
         if points.get("is_approximate", np.zeros(1)).any():
             marks["name"] += " (any on a past arrest: at the middle of its square)"
-    elif kind == "stations":
-        marks["names"] = [
-            f"Ambulance station: {each}" for each in unit_names(points.reset_index(drop=True), {})
-        ]
+    elif "ambulances" in points:
+        marks["names"] = [f"Station with {counted(count, 'ambulance')}" for count in points["ambulances"]]
     return marks

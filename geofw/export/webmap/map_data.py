@@ -39,12 +39,14 @@ def areas_data(
     layers: list[Json],
     area_facts: list[Json],
     frame: MapFrame | None = None,
+    *,
+    label_all: bool = False,
 ) -> Json:
     """A map of shaded areas alone, each with an `incident_share`."""
     frame = frame or frame_around(areas.total_bounds, areas.crs)
     return _empty(frame) | {
         "units": {"rings": outlines(areas, frame), "names": names, "facts": area_facts},
-        "places": place_labels(areas, names, areas["incident_share"], frame),
+        "places": place_labels(areas, names, areas["incident_share"], frame, label_all=label_all),
         "layers": layers,
     }
 

@@ -27,7 +27,7 @@ MOST_DOTS = 1000
 FEWEST_DOTS = 30
 FEW_SITES = 60
 FEW_PEOPLE = 3000
-NAVY, RED, GREY = "#14274e", "#b23c22", "#d3d5d8"
+NAVY, RED, GREY = "#14274e", "#b23c22", "#d9d8d6"
 
 
 def plan_layers(plan: ShownPlan, frame: MapFrame) -> list[Json]:

@@ -67,7 +67,7 @@ def test_a_plan_on_streets_is_not_warned_of_straight_lines(said):
 def test_survivors_are_stated_before_and_after(said):
     text = said(existing_volunteers=300, survival_without=0.1, survivors_per_year={"total": 120, "extra": 20})
     assert "40 new volunteers" in text and "from 100 to 120 a year, and survival from 10.0% to 12.0%" in text
-    assert "about 20 extra survivors a year, beyond what the 300 already there achieve" in text
+    assert "about 20 extra survivors a year, beyond the help of the 300 already there" in text
 
 
 def test_unseen_arrests_lead_with_their_uncertainty_and_the_fitted_figures_are_not_quoted(make_summary):

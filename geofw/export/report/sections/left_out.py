@@ -8,11 +8,12 @@ from geofw.arrays import Flags
 from geofw.export.gis.scales import survival_scale
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Listing, Section
-from geofw.export.text.formatting import aligned, counted, figures, percent, whole_percent
-from geofw.export.text.goal import adds_to_others, goal_of, has_ambulance, places_sites, stated
+from geofw.export.text.formatting import aligned, figures, percent, whole_percent
+from geofw.export.text.goal import adds_to_others, estimate_of, goal_of, has_ambulance, places_sites, stated
 from geofw.export.webmap.areas import gets_nobody
 
 WORST_LISTED = 8
+NOTICEABLE_SHARE = 0.1  # Of the plan's benefit.
 
 
 def section(plan: ShownPlan) -> Section:
@@ -21,9 +22,8 @@ def section(plan: ShownPlan) -> Section:
     weights = served["incident_share"]
     low, high = np.quantile(served["survival"], [0.1, 0.9], weights=weights, method="inverted_cdf")
     spread = (
-        f"One arrest in ten happens in an area where {goal.name} is {percent(low, 2)} or less, and one in "
-        "ten "
-        f"where it is {percent(high, 2)} or more."
+        f"One arrest in ten happens in an area where {goal.name} is {percent(low, 2)} or less, "
+        f"and one in ten where it is {percent(high, 2)} or more."
     )
     if summary.get("cross_validation"):
         spread += " These figures are for the past arrests that the plan was made for."
@@ -34,46 +34,40 @@ def section(plan: ShownPlan) -> Section:
     )
 
 
-def _left_out(plan: ShownPlan) -> Flags:
-    return gets_nobody(plan.units) & (plan.units["incident_share"].to_numpy() > 0)
-
-
 def nobody_sentence(plan: ShownPlan) -> str | None:
-    """How many of the areas that expect arrests get no volunteer."""
-    if places_sites(plan.summary) or not (left_out := _left_out(plan)).any():
+    """How many areas get no volunteer, and their share of the arrests."""
+    nobody = gets_nobody(plan.units)
+    if places_sites(plan.summary) or not nobody.any():
         return None
-    shares, count = plan.units["incident_share"], int(left_out.sum())
-    areas = f"{(shares > 0).sum():,} {plan.square_words if plan.square_names else 'areas'}"
-    verb = (
-        ("has" if count == 1 else "have")
-        if plan.summary["kind"] == "evaluate"
-        else "gets"
-        if count == 1
-        else "get"
-    )
+    count, areas = nobody.sum(), plan.square_words if plan.square_names else "areas"
+    verb = ("have", "has") if plan.summary["kind"] == "evaluate" else ("get", "gets")
+    whom = "nobody new" if adds_to_others(plan.summary) else "nobody"
+    share = whole_percent(plan.units["incident_share"][nobody].sum())
     return (
-        f"In all, {count:,} of {areas}{' with arrests' * bool((shares == 0).any())} {verb} "
-        f"{'nobody new' if adds_to_others(plan.summary) else 'nobody'}. "
-        f"{'It has' if count == 1 else 'They have'} {whole_percent(shares[left_out].sum())} of the arrests."
+        f"In all, {count:,} of {len(nobody):,} {areas} {verb[int(count == 1)]} {whom}, and {share} of "
+        "arrests happen there."
     )
 
 
 def _reasons(plan: ShownPlan) -> list[str]:
-    units, summary, left_out = plan.units, plan.summary, _left_out(plan)
-    reasons = []
+    units, summary, reasons = plan.units, plan.summary, []
+    nobody, is_empty = gets_nobody(units), units["incident_share"].to_numpy() == 0
+    left_out = nobody & ~is_empty
+    if (nobody & is_empty).any():
+        reasons.append(f"In {(nobody & is_empty).sum():,} of them no arrests are expected.")
     if summary["kind"] == "solve":
         barred = left_out & _is_barred(plan)
         if barred.any():
-            reasons.append(f"In {counted(barred.sum(), 'area')} no new volunteer is allowed.")
-        passed_over, chosen = units[left_out & ~barred], units[~gets_nobody(units)]
-        if len(passed_over) and len(chosen):
-            reasons += _passed_over(plan, passed_over, chosen, "the others" if barred.any() else "them")
-    if "survival_without" in units:
+            reasons.append(f"In {barred.sum():,} of them no new volunteer is allowed.")
+        if (left_out & ~barred).any() and not nobody.all():
+            which = "the others" if reasons else "them"
+            reasons.append(f"The plan passes {which} over because a volunteer does more good elsewhere.")
+            reasons += _why_less_good(units[left_out & ~barred], units[~nobody])
+    if "survival_without" in units and left_out.any():
         before, after = (_mean(units[left_out], name) for name in ("survival_without", "survival"))
-        before_text, after_text = stated(before, summary), stated(after, summary)
-        if before_text != after_text:
-            name = goal_of(summary).name
-            reasons.append(f"Volunteers nearby still take {name} there from {before_text} to {after_text}.")
+        if after - before > NOTICEABLE_SHARE * estimate_of(summary).benefit > 0:
+            change = f"from {stated(before, summary)} to {stated(after, summary)}"
+            reasons.append(f"Volunteers nearby still take {goal_of(summary).name} there {change}.")
     return reasons
 
 
@@ -92,21 +86,18 @@ def _is_barred(plan: ShownPlan) -> Flags:
     return barred
 
 
-def _passed_over(plan: ShownPlan, areas: gpd.GeoDataFrame, chosen: gpd.GeoDataFrame, them: str) -> list[str]:
-    reasons = [f"The plan passes {them} over because a volunteer does more good elsewhere."]
-    thinner = (areas["incident_share"].sum() / areas.area.sum()) / (
-        chosen["incident_share"].sum() / chosen.area.sum() or np.nan
-    )
-    if thinner < 0.9:
+def _why_less_good(areas: gpd.GeoDataFrame, chosen: gpd.GeoDataFrame) -> list[str]:
+    reasons = []
+    sparse, dense = (each["incident_share"].sum() / each.area.sum() for each in (areas, chosen))
+    if sparse < 0.9 * dense:
         reasons.append(
-            f"For their size they have {figures(100 * thinner, 2)}% as many arrests as the areas that get "
-            "someone."
+            f"For their size they have {whole_percent(sparse / dense)} as many arrests as the rest."
         )
     if "survival_without" in areas and chosen["incident_share"].any():
         theirs, others = _mean(areas, "survival_without"), _mean(chosen, "survival_without")
         if theirs > 1.05 * others:
             reasons.append(
-                f"They are also better served already: {percent(theirs, 2)} against {percent(others, 2)}."
+                f"They are better served already: {percent(theirs, 2)} against {percent(others, 2)}."
             )
     return reasons
 
@@ -128,11 +119,8 @@ def _reach(plan: ShownPlan) -> Bars | None:
         )
         for row in summary.get("reached") or ()
     ]
-    return (
-        Bars(bars, "Arrests that someone reaches, from the call" + ": before and after" * has_before)
-        if bars
-        else None
-    )
+    caption = "Arrests that someone reaches, from the call" + ": before and after" * has_before
+    return Bars(bars, caption) if bars else None
 
 
 def _classes(served: gpd.GeoDataFrame, goal: str) -> Bars:
@@ -146,7 +134,8 @@ def _classes(served: gpd.GeoDataFrame, goal: str) -> Bars:
 
 
 def _worst(plan: ShownPlan, served: gpd.GeoDataFrame) -> Listing:
-    rows = served.nsmallest(WORST_LISTED, "survival")
+    rows = served.round({"survival": 4}).sort_values(["survival", "incident_share"], ascending=[True, False])
+    rows = rows.head(WORST_LISTED)
     columns = {
         "Area": [plan.names[row] for row in rows.index],
         "Share of arrests": aligned(100 * rows["incident_share"], "%", 2),

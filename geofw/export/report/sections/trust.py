@@ -2,12 +2,14 @@
 
 from geofw.export.report.section import GREY, ORANGE, Bar, Bars, Chart, Listing, Section, Series
 from geofw.export.text import uncertainty
-from geofw.export.text.formatting import counted, figures, percent, percent_at_most
+from geofw.export.text.formatting import figures, percent, percent_at_most
 from geofw.export.text.goal import Summary, estimate_of, goal_of, places_sites, rough, stated
-from geofw.export.text.sentences import certificate, share_of_best
+from geofw.export.text.sentences import certificate, rounding_loss, share_of_best
 from geofw.export.text.setting_words import label_of, value_words
 
 MOST_STEPS_DRAWN = 500
+# The assumptions whose values are multiples of what was given.
+_LEVELS = {"ambulance_time": "Ambulance's time", "curve": "Level of the survival curve"}
 
 
 def unseen_section(summary: Summary) -> Section | None:
@@ -16,8 +18,8 @@ def unseen_section(summary: Summary) -> Section | None:
         return None
     how = "by date" if unseen["split"] == "time" else "at random"
     method = (
-        "A plan does too well on the arrests that it was made for. So the "
-        f"{counted(unseen['arrests'], 'past arrest')} "
+        f"A plan does too well on the arrests that it was made for. So the {unseen['arrests']:,} past "
+        "arrests "
         f"were split {how} into {unseen['folds']} parts, and each part was scored by a plan made without it. "
         "The figures to quote come from that test. The plan on the map was then made from all the arrests."
     )
@@ -74,16 +76,16 @@ def ranges_section(summary: Summary) -> Section | None:
         extras = [(yearly or 1000) * (case["survival"] - case["survival_without"]) for case in cases]
         if not extras:
             continue
-        columns["Assumption"].append(label_of(name))
-        columns["Given"].append(value_words(name, assumption["given"]))
-        columns["Tried"].append(", ".join(value_words(name, case["value"]) for case in cases))
+        columns["Assumption"].append(_LEVELS.get(name) or label_of(name))
+        columns["Given"].append(_case_words(name, assumption["given"]))
+        columns["Tried"].append(", ".join(_case_words(name, case["value"]) for case in cases))
         columns["Gives"].append(", ".join(map(rough, extras)))
         own = (yearly or 1000) * estimate_of(summary).benefit
         spans[name] = (min(*extras, own), max(*extras, own))
     widest = max((high - low for low, high in spans.values()), default=0) or 1
     bars = [
         Bar(
-            label_of(name),
+            _LEVELS.get(name) or label_of(name),
             f"{rough(low)} to {rough(high)}",
             (high - low) / widest,
             strong=name == ranges["matters_most"],
@@ -97,6 +99,12 @@ def ranges_section(summary: Summary) -> Section | None:
     )
     parts = [opening, Bars(bars, "How far each assumption moves it"), Listing.of_columns(columns, counts)]
     return Section("What if the assumptions are wrong?", parts)
+
+
+def _case_words(name: str, value: float) -> str:
+    if name not in _LEVELS:
+        return value_words(name, value)
+    return "as given" if value == 1 else f"{abs(value - 1):.0%} {'more' if value > 1 else 'less'}"
 
 
 def accuracy_section(summary: Summary) -> Section | None:
@@ -116,20 +124,13 @@ def accuracy_section(summary: Summary) -> Section | None:
             f"The result is measured on simulated arrests{' that the search never saw' * is_plan}. {caution}"
         )
     title = "How close to the best is this plan?" if is_plan else "How exact are these figures?"
-    return Section(
-        title,
-        [
-            " ".join([*certificate(summary), meaning]) if is_plan else None,
-            caution,
-            _accuracy(summary),
-            _search(summary),
-        ],
-    )
+    claim = " ".join([*certificate(summary), meaning]) if is_plan else None
+    return Section(title, [claim, rounding_loss(summary), caution, _accuracy(summary), _search(summary)])
 
 
 def _accuracy(summary: Summary) -> Listing:
     rounding, error = summary.get("rounding"), summary.get("survival_se")
-    measured = percent(summary["survival"], 4) + (f" ± {figures(100 * error, 1)}" if error else "")
+    measured = percent(summary["survival"], 4) + (f" ± {figures(max(100 * error, 0.01), 1)}" if error else "")
     where = "the past arrests" if summary.get("cross_validation") or not error else "simulated arrests"
     rows = [[f"Result on {where}" + (", ± standard error" if error else ""), measured]]
     if rounding:
