@@ -1,17 +1,17 @@
 """Plan on Virginia Beach's arrests of 2017 and 2018, and score the plans on those of 2019.
 
-    python benchmarks/holdout.py DATA_FOLDER [--volunteers 50 500 2000] [--smooth 100 200 400]
+    python benchmarks/holdout.py [--volunteers 50 500 2000] [--smooth 200 400 auto]
 
-The folder holds `arrests.csv` (`year`, `Latitude`, `Longitude`; from github.com/INFORMSJoC/2020.1022) and
-`tracts.gpkg` (the city's census tracts). Prints a Markdown table for each number of volunteers.
+Reads virginia_beach/calls.csv (`date`, `Latitude`, `Longitude`; from github.com/INFORMSJoC/2020.1022) and
+virginia_beach/tracts.gpkg under GEOFW_DATA. Prints a Markdown table for each number of volunteers.
 """
 
 import argparse
+import os
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 
 import geofw
 from geofw.api.questions import read_scenario
@@ -34,8 +34,8 @@ OFFSETS = np.mgrid[-1:2, -1:2].reshape(2, -1).T * 0.001 / 3
 
 
 def read_arrests(folder: Path, tracts: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    table = pd.read_csv(folder / "arrests.csv")
-    arrests = gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table.Longitude, table.Latitude), crs=4326)
+    arrests = geofw.read_demand(folder / "calls.csv", repeats="merge").units
+    arrests = arrests.set_geometry(gpd.points_from_xy(arrests.Longitude, arrests.Latitude, crs=4326))
     return arrests[arrests.to_crs(tracts.crs).intersects(tracts.union_all())].reset_index(drop=True)
 
 
@@ -62,18 +62,24 @@ def study(
     past: gpd.GeoDataFrame,
     new: gpd.GeoDataFrame,
     volunteers: float,
-    widths: list[float],
+    widths: list[str],
 ) -> None:
     demands = {"Plan by tract": geofw.read_demand(tracts, incidents=past)}
-    demands["Plan on the points"] = geofw.read_demand(past[["geometry"]])
+    demands["Plan on the points"] = geofw.read_demand(past[["date", "geometry"]])
     for width in widths:
-        demands[f"Plan with `--smooth {width:g}`"] = geofw.read_demand(past[["geometry"]], smooth_m=width)
+        smooth_m = width if width == "auto" else float(width)
+        demands[f"Plan with `--smooth {width}`"] = geofw.read_demand(
+            past[["date", "geometry"]], smooth_m=smooth_m
+        )
     plans = {
         name: geofw.solve(demand, volunteers=volunteers, allow=tracts, gap=GAP, cell_size_m=1000)
         for name, demand in demands.items()
     }
     stated = {name: plans[plan].baselines[rule] for name, (rule, plan) in BASELINES.items()}
     stated |= {name: plan.survival for name, plan in plans.items()}
+    folds = {name: plan.summary["cross_validation"] for name, plan in plans.items()}
+    unseen = {name: folds[plan]["baselines"][rule] for name, (rule, plan) in BASELINES.items()}
+    unseen |= {name: each["survival"] for name, each in folds.items()}
     spreads = {name: baseline(demands[plan], rule, volunteers) for name, (rule, plan) in BASELINES.items()}
     spreads |= plans
 
@@ -85,25 +91,31 @@ def study(
     best = max(scores, key=lambda name: scores[name].mean())
 
     print(f"\n{volunteers:g} available volunteers\n")
-    print("| Spread | Stated | On 2019 | Over proportional | Under the best |\n|---|---|---|---|---|")
+    print(
+        "| Spread | On its own arrests | Cross-validated | On 2019 | Over proportional | Under the best "
+        "|\n|---|---|---|---|---|---|"
+    )
     for name, values in scores.items():
-        cells = [f"{100 * stated[name]:.2f}", f"{values.mean():.2f} ± {margin(values, places):.2f}"]
+        cells = [f"{100 * each[name]:.2f}" for each in (stated, unseen)]
+        cells.append(f"{values.mean():.2f} ± {margin(values, places):.2f}")
         for other in (REFERENCE, best):
             lead = values - scores[other]
             cells.append("" if name == other else f"{lead.mean():+.2f} ± {margin(lead, places):.2f}")
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
+    print("Widths:", {name: plan.summary["demand"]["smooth_m"] for name, plan in plans.items()})
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", type=Path)
     parser.add_argument("--volunteers", type=float, nargs="+", default=[50, 500, 2000])
-    parser.add_argument("--smooth", type=float, nargs="*", default=[100, 200, 400, 800], help="metres")
+    parser.add_argument("--smooth", nargs="*", default=["100", "200", "400", "800", "auto"], help="metres")
     options = parser.parse_args()
 
-    tracts = gpd.read_file(options.folder / "tracts.gpkg")[["geometry"]]
-    arrests = read_arrests(options.folder, tracts)
-    past, new = arrests[arrests.year < 2019], arrests[arrests.year == 2019]
+    folder = Path(os.environ["GEOFW_DATA"], "virginia_beach")
+    tracts = gpd.read_file(folder / "tracts.gpkg")[["geometry"]]
+    arrests = read_arrests(folder, tracts)
+    is_past = arrests.date.astype(str) < "2019"
+    past, new = arrests[is_past], arrests[~is_past]
     repeats = new.geometry.to_wkb().isin(past.geometry.to_wkb()).mean()
     print(f"{len(past):,} arrests to plan on, {len(new):,} to score on ({repeats:.0%} at a past point).")
     print("Survival in %, and differences in percentage points, with 95% intervals.")

@@ -30,8 +30,8 @@ from geofw.planning.scenario.survival_curves import REACHED_MINUTES, SurvivalCur
 
 # The atoms that draw one available volunteer, where volunteers are sparse.
 ATOMS_EACH = 40
-# The fewest atoms for volunteers by unit whose survival is the answer.
-LEAST_ATOMS = 3_000
+# The fewest atoms for volunteers by unit whose survival is the answer. An evaluation has only one draw.
+LEAST_ATOMS, LEAST_EVALUATED_ATOMS = 800, 3_000
 _PILOT_INCIDENTS = 50_000
 _MOST_ATOMS = 3_000_000
 
@@ -194,7 +194,7 @@ class Region(Geography):
 
     def existing_atoms(self, places: Places, counts: Floats) -> Measure:
         # An evaluation's whole answer rests on this one draw, whose luck shows where atoms are few.
-        return self.even_atoms(places, counts, LEAST_ATOMS if self.scenario.allowed is None else 0)
+        return self.even_atoms(places, counts, LEAST_EVALUATED_ATOMS if self.scenario.allowed is None else 0)
 
     def existing_groups(self, is_day: bool) -> list[Group]:
         """The existing volunteers in one period, their neighbours too."""

@@ -21,7 +21,7 @@ from geofw.planning.outcome import Outcome
 from geofw.planning.scenario.existing import Volunteers, commuting, read_volunteers, set_neighbours_apart
 
 # The atoms that draw each neighbour who is counted by unit, and their limits in all.
-ATOMS_EACH, LEAST_ATOMS, MOST_ATOMS = 20, 5_000, 200_000
+ATOMS_EACH, LEAST_ATOMS, MOST_ATOMS = 20, 2_000, 200_000
 
 
 class SharedVolunteers:
@@ -35,6 +35,7 @@ class SharedVolunteers:
         self._moves = None if daytime is None or demand.is_points else read_daytime(daytime, demand).shares
         self._shapes = demand.units.geometry.to_numpy()
         self._rows = np.arange(len(self._shapes))
+        self._is_on_a_unit = np.ones(len(self._all.counts), bool)
         if self._all.points is not None:
             # The nearest row has each point, and of several that hold it, the smallest.
             by_size = np.argsort(shapely.area(self._shapes), kind="stable")
@@ -42,6 +43,9 @@ class SharedVolunteers:
             smallest = np.full(len(self._all.counts), len(by_size))
             np.minimum.at(smallest, points, np.argsort(by_size)[ranks])
             self._rows = by_size[smallest]
+            self._is_on_a_unit = shapely.dwithin(
+                self._shapes[self._rows], shapely.points(self._all.points), 0.05
+            )
 
     def of(self, group: Demand, reach_m: float) -> Volunteers:
         """In the group's CRS. Neighbours further than `reach_m` from it are left out."""
@@ -49,7 +53,9 @@ class SharedVolunteers:
         assert rows is not None
         window = shapely.box(*shapely.total_bounds(self._shapes[rows])).buffer(1.2 * reach_m + 1)
         is_own = np.isin(self._rows, rows)
-        by_row = np.bincount(self._rows, everyone.counts, len(self._shapes)).astype(float)
+        by_row = np.bincount(self._rows, everyone.counts * self._is_on_a_unit, len(self._shapes)).astype(
+            float
+        )
         own_by_row = np.where(np.isin(np.arange(len(by_row)), rows), by_row, 0.0)
 
         def by_unit(counts: Floats) -> Existing:
@@ -77,7 +83,8 @@ class SharedVolunteers:
         volunteers = Volunteers(self._moved(own, group), others(np.ones(len(is_own))))
         if moves is None:
             return volunteers
-        commuters = others(moves.diagonal()[self._rows]), by_unit(not_yet_counted(commuting(moves)))
+        staying = np.where(self._is_on_a_unit, moves.diagonal()[self._rows], 1.0)
+        commuters = others(staying), by_unit(not_yet_counted(commuting(moves)))
         return replace(volunteers, neighbours_by_day=commuters)
 
     def _atoms(self, counts: Floats, window: shapely.Geometry, group: Demand) -> Existing:

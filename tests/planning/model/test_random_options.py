@@ -12,7 +12,7 @@ from planning.towns import blocks, coordinates, demand_of, evaluate, layer, poin
 import geofw
 from geofw import Ambulance, Response
 
-ARRESTS = 120_000
+ARRESTS = 80_000
 TOWN = shapely.box(0, 0, 3000, 2000)
 LAKE = shapely.box(700, 300, 1600, 1300)
 # It leaves only a sliver of the eastern blocks.

@@ -99,3 +99,35 @@ def test_a_target_that_the_ambulance_meets_needs_nobody():
     met = geofw.sweep(demand, target=0.05, ambulance=geofw.Ambulance(time_min=6), **QUICKLY)
     assert (met.volunteers_needed, len(met.plans)) == (0, 0)
     assert met.summary["survival_without"] == pytest.approx(1 / (1 + math.exp(0.679 + 0.262 * 6)))
+
+
+def test_a_target_that_only_the_full_caps_reach_is_found():
+    demand, options = (
+        geofw.read_demand(town(areas=True), rate="arrests"),
+        {"by_unit": True, "cap": "cap", **QUICKLY},
+    )
+    for seed in range(3):
+        full = geofw.solve(demand, volunteers=50, seed=seed, **options).survival
+        found = geofw.sweep(demand, target=full, seed=seed, **options)
+        assert (found.volunteers_needed, found.ceiling) == (50, full)
+
+
+def test_an_interrupted_search_goes_on_from_its_last_try(tmp_path):
+    demand, tried = geofw.read_demand(town(), rate="arrests"), []
+
+    def note(_, message):
+        if "Trying" in message and message not in tried:
+            tried.append(message)
+
+    def interrupt_the_third(share, message):
+        note(share, message)
+        if len(tried) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        geofw.sweep(demand, target=0.12, out=tmp_path, progress=interrupt_the_third, **QUICKLY)
+    finished, tried[:] = tried[:2], []
+    resumed = geofw.sweep(demand, target=0.12, out=tmp_path, progress=note, **QUICKLY)
+    assert not set(finished) & set(tried)
+    assert resumed.volunteers_needed == geofw.sweep(demand, target=0.12, **QUICKLY).volunteers_needed
+    assert not list(tmp_path.glob(".*"))
