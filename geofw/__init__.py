@@ -7,6 +7,7 @@ from geofw.lazy import lazy_names
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from geofw.api.comparison import Comparison as Comparison, compare as compare
     from geofw.api.demonstration import demo as demo
     from geofw.api.groups import Groups as Groups, by_group as by_group
     from geofw.api.plan import Plan as Plan, load as load
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_names(
     __name__,
     {
+        "api.comparison": "Comparison compare",
         "api.demonstration": "demo",
         "api.groups": "Groups by_group",
         "api.plan": "Plan load",

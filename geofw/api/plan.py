@@ -84,7 +84,8 @@ class Plan(Outcome):
 
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
-        return f"<Plan: {self.summary['volunteers']:,.10g} volunteers, survival {self.survival:.2%}{gap}>"
+        count = self.summary["volunteers"]
+        return f"<Plan: {count:,.10g} volunteer{'s' * (count != 1)}, survival {self.survival:.2%}{gap}>"
 
 
 def as_plan(outcome: Outcome) -> Plan:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 from geofw import __version__
-from geofw.cli import events, inspect, interrupts, paper, plans, qgis_plugin
+from geofw.cli import comparison, events, inspect, interrupts, paper, plans, qgis_plugin
 from geofw.cli.terminal import Terminal
 from geofw.errors import GeofwError
 
@@ -19,6 +19,7 @@ COMMANDS = (
     plans.solve,
     plans.evaluate,
     plans.sweep,
+    comparison.compare,
     paper.paper,
     qgis_plugin.qgis_plugin,
 )

@@ -73,7 +73,7 @@ def sweep_batch(
             scenario=scenario,
             fingerprint=digest(inputs, count),
             folder=f"volunteers-{count!r}".removesuffix(".0"),
-            label=f"{count:,.10g} volunteers",
+            label=f"{count:,.10g} volunteer" + "s" * (count != 1),
             volunteers=count,
         )
         for count in _checked_counts(scenario, volunteers)

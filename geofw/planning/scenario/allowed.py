@@ -36,7 +36,7 @@ def read_allowed(
         layer = read_ground(allow, demand, option="--allow")
         warnings += layer.warnings
         allowed = _near(Allowed(layer.area, layer.sites, leaves_out=True), demand, reach_m)
-        rows = getattr(layer, "rows", None)
+        rows = layer.rows
     elif allow == "hull":
         allowed = Allowed(hull=shapely.get_coordinates(hull_of(demand)))
     elif demand.is_points:

@@ -60,8 +60,8 @@ def read_volunteers(source: Source | Outcome, demand: Demand, warnings: list[str
         summary = source.summary
         if summary["kind"] == "solve" and summary["existing_volunteers"]:
             warnings.append(
-                f"The plan in --existing holds only its {summary['volunteers']:,.10g} new volunteers. "
-                f"The {summary['existing_volunteers']:,.6g} whom it added to are not counted here."
+                f"The plan in --existing holds only its new volunteers ({summary['volunteers']:,.10g}). "
+                f"Those whom it added to ({summary['existing_volunteers']:,.6g}) are not counted here."
             )
         if summary["kind"] == "evaluate" and summary["settings"].get("existing_kind") == "people":
             existing = replace(existing, kind="people")
