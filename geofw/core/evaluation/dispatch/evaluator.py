@@ -53,10 +53,10 @@ class Dispatcher(Evaluator):
         room, available = tolerance * last.benefit, mass * model.best_availability
         # The plan follows its sample unless there are several incidents for each atom.
         wanted = max(
-            last.count_for(OWN_SCATTER * room), last.incidents * (last.level.tolerance / tolerance) ** 0.67
+            last.count_for(OWN_SCATTER * room), last.incidents * (last.level.tolerance / tolerance) ** 0.5
         )
         wanted = last.incidents if model.demand.exact else min(wanted, MOST_GROWTH * last.incidents)
-        atoms = max(0.5 * available / tolerance ** (2 / 3), 200)
+        atoms = max(0.3 * available / tolerance ** (2 / 3), 200)
         listed = min(LISTED_MASS * last.atoms / available, last.atoms) * len(model.periods)
         incidents = min(wanted, MOST_PAIRS / listed)
         return Level(

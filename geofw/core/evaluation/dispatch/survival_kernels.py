@@ -6,7 +6,7 @@ others fetch: each bin of the wait adds its drop, unless none of them has come b
 R_{k+1}, a product over the later atoms, times that of no second volunteer at atom k itself.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from geofw.core.jit.simd import LANES, least, like, load, maximum, minimum, stor
 # A sort key holds the incident, the time in so many steps, and the pair's own number.
 PAIR_BITS, TIME_BITS = 29, 26
 # Chances are kept above this, since arithmetic on subnormal numbers is slow.
-TINY = 1e-14
+TINY = 1e-10
 
 
 class Answers(NamedTuple):
@@ -84,20 +84,6 @@ def chances_of_few(
 
 
 @kernel
-def _come_by(ends: Singles, vector: int, place: float) -> Any:
-    """The share of each bin that lies after a fetcher's arrival."""
-    return minimum(maximum(load(ends, vector) - place, 0), 1)
-
-
-@kernel
-def _row_for(drops: Singles, i: int, minutes: float, cpr_start: float, cpr_step: float) -> tuple[int, float]:
-    """The first vector of the drops for the CPR time before this one, and the share of a step on."""
-    rows = drops.shape[1]
-    row = min(max(minutes - cpr_start, 0.0) / cpr_step, rows - 1.0001)
-    return (i * rows + int(row)) * (drops.shape[2] // LANES), row - int(row)
-
-
-@kernel
 def sum_answers(
     atoms: Answers,
     queries: Answers,
@@ -120,59 +106,66 @@ def sum_answers(
     """
     first, members, minutes, values, places = atoms
     query_first, query_members, query_minutes, query_values, query_places = queries
-    (start, step), vectors = cpr_times, drops.shape[2] // LANES
-    longest = 1
+    start, per_minute, last_row = cpr_times[0], 1 / cpr_times[1], drops.shape[1] - 1.0001
+    vectors, longest = drops.shape[2] // LANES, 1
     for i in range(len(first) - 1):
         longest = max(longest, first[i + 1] - first[i] + 1)
-    nobody, later = np.empty(longest), np.empty(longest)
+    nobody, later, ends = np.empty(longest), np.empty(longest), np.empty(vectors * LANES, np.float32)
+    # For each atom and bin: R, and what would be saved by one more fetcher if the first is before that atom.
     waiting = np.empty(longest * vectors * LANES, np.float32)
-    lost, ends = np.empty_like(waiting), np.empty(vectors * LANES, np.float32)
-    lost_before = np.empty_like(ends)
+    lost = np.empty_like(waiting)
     for b in range(len(ends)):
         ends[b] = b + 1
     for i in range(len(first) - 1):
-        base, count = first[i], first[i + 1] - first[i]
+        base, count, least_value = first[i], first[i + 1] - first[i], sure[i]
         nobody[0] = 1.0
         for k in range(count):
-            nobody[k + 1] = max(nobody[k] * absent[members[base + k]], TINY)
+            nobody[k + 1] = max(nobody[k] * absent[members[np.uint64(base + k)]], TINY)
         # From the last atom inward: `later[k]` is what is added when nobody comes before atom k.
-        later[count] = nobody[count] * sure[i]
+        later[count] = added_later = nobody[count] * least_value
         for v in range(vectors):
             store(waiting, count * vectors + v, like(ends, 1))
-            store(lost_before, v, like(ends, 0))
+            store(lost, v, like(ends, 0))
         for k in range(count - 1, -1, -1):
-            pair = np.uint64(base + k)
+            pair, at = np.uint64(base + k), np.uint64(k)
             present = 1 - absent[members[pair]]
-            term = present * max(values[pair], sure[i])
+            term = present * max(values[pair], least_value)
             if vectors:
                 several = present - absent[members[pair]] * odds[members[pair]]
-                row, share = _row_for(drops, i, minutes[pair], start, step)
-                saved = like(ends, 0)
+                row = min(max(minutes[pair] - start, 0.0) * per_minute, last_row)
+                early, share = (i * drops.shape[1] + int(row)) * vectors, row - int(row)
+                saved, place, is_first = like(ends, 0), places[pair], nobody[at]
                 for v in range(vectors):
-                    drop = load(drops, row + v) * (1 - share) + load(drops, row + vectors + v) * share
-                    come, still = _come_by(ends, v, places[pair]), load(waiting, (k + 1) * vectors + v)
+                    drop = load(drops, early + v) * (1 - share) + load(drops, early + vectors + v) * share
+                    come = minimum(maximum(load(ends, v) - place, 0), 1)
+                    still = load(waiting, (k + 1) * vectors + v)
                     unmet = drop * still * (present - come * several)
                     saved += drop * present - unmet
-                    store(lost, k * vectors + v, unmet * nobody[k])
+                    store(lost, (k + 1) * vectors + v, unmet * is_first)
                     store(waiting, k * vectors + v, maximum(still * (1 - come * present), TINY))
                 term += total(saved)
-            later[k] = later[k + 1] + nobody[k] * term
-        added[i] = later[0]
+            later[at] = added_later = added_later + nobody[at] * term
+        added[i] = added_later
+        if query_first[i] == query_first[i + 1]:
+            continue
 
         # One more volunteer comes first, and then all the atoms fetch; or else fetches for an earlier one.
-        k = 0
+        for k in range(vectors, (count + 1) * vectors):
+            store(lost, k, load(lost, k) + load(lost, k - vectors))
+        k, weight = 0, weights[i]
         for query in range(np.uint64(query_first[i]), np.uint64(query_first[i + 1])):
             while k < count and minutes[np.uint64(base + k)] < query_minutes[query]:
-                for v in range(vectors):
-                    store(lost_before, v, load(lost_before, v) + load(lost, k * vectors + v))
                 k += 1
-            gain = nobody[k] * max(query_values[query], sure[i]) - later[k]
+            is_first = nobody[np.uint64(k)]
+            gain = is_first * max(query_values[query], least_value) - later[np.uint64(k)]
             if vectors:
-                row, share = _row_for(drops, i, query_minutes[query], start, step)
-                saved = like(ends, 0)
+                row = min(max(query_minutes[query] - start, 0.0) * per_minute, last_row)
+                early, share = (i * drops.shape[1] + int(row)) * vectors, row - int(row)
+                saved, place = like(ends, 0), query_places[query]
                 for v in range(vectors):
-                    drop = load(drops, row + v) * (1 - share) + load(drops, row + vectors + v) * share
-                    saved += drop * (1 - load(waiting, k * vectors + v)) * nobody[k]
-                    saved += _come_by(ends, v, query_places[query]) * load(lost_before, v)
+                    drop = load(drops, early + v) * (1 - share) + load(drops, early + vectors + v) * share
+                    come = minimum(maximum(load(ends, v) - place, 0), 1)
+                    saved += drop * (1 - load(waiting, k * vectors + v)) * is_first
+                    saved += come * load(lost, k * vectors + v)
                 gain += total(saved)
-            gains[query_members[query]] += weights[i] * max(gain, 0.0)
+            gains[query_members[query]] += weight * max(gain, 0.0)
