@@ -14,7 +14,11 @@ _BASELINES = {
     "proportional": "In proportion to arrests",
     "uniform": "Spread evenly",
 }
-_RULES_FOR_SITES = {"proportional": "In proportion to arrests"}
+_RULES_FOR_SITES = {
+    "proportional": "In proportion to arrests",
+    "k_means": "At the centres of clusters",
+    "coverage": "For the most arrests nearby",
+}
 _LEADING_ASSUMPTIONS = 3
 _CAUTION = "background-color: #fff3cd; color: #4d3b00; margin-top: 8px"
 _DOTS = "Each dot of <b>Volunteers</b> is an average, usually a fraction of one person, and not a post."

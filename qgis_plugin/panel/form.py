@@ -142,6 +142,8 @@ class Form(QWidget):
 
     def _is_set(self, condition: str) -> bool:
         name, _, wanted = condition.partition("=")
+        if name == "QUESTION":
+            return self.question.currentData() == wanted
         control = self.controls[name]
         value = control.shapes() if wanted and SETTINGS[name].kind == "layer" else control.get()
         is_set = value == wanted if wanted else value is not None and value is not False

@@ -51,7 +51,7 @@ def make_realistic(form: Form) -> str:
         {name: value for name, value in (state | taken).items() if name not in taken or value is not None}
     )
     told = (form.stated(name) for name, value in taken.items() if value not in (None, SETTINGS[name].default))
-    return f"Set from real schemes: {'; '.join(told)}. Put in your own figures where you have them."
+    return "\n• ".join(["Set from real schemes. Put in your own figures where you have them.", *told])
 
 
 def load_service(form: Form) -> str:
@@ -77,11 +77,14 @@ def load_file(form: Form, path: Path) -> str:
         if names & values.keys():
             kept["QUESTION"] = question
             break
-    left += [
-        f"{setting.option[2:]} = {values[setting.name]}"
-        for setting in form.restore(kept | values)
-        if setting.name in values
-    ]
+    for setting in form.restore(kept | values):
+        if setting.name in values:
+            value = (
+                " (add it with Layer ▸ Add Layer)"
+                if setting.kind == "layer"
+                else f" = {values[setting.name]}"
+            )
+            left.append(setting.option.lower().lstrip("-") + value)
     if left:
         raise Failure(
             f"{path.name} is loaded, but the panel cannot take these as they are: {'; '.join(left)}."

@@ -95,12 +95,9 @@ def single_out(project: QgsProject, shown: QgsLayerTreeGroup) -> None:
 
 
 def _title(answer: Answer, plan: dict[str, Any]) -> str:
-    settings = answer.summary["settings"]
     count, noun = plan["volunteers"], "volunteer"
-    if answer.summary.get("placement"):
-        count, noun = (
-            (settings["posts"], "post") if settings.get("posts") else (settings["new_aeds"], "defibrillator")
-        )
+    if placement := answer.summary.get("placement"):
+        count, noun = placement["sites"], "defibrillator" if placement["kind"] == "aeds" else "post"
     number = f"{count:,.0f}" if count >= 100 else f"{count:.3g}"
     who = f"{number} {noun}{'' if number == '1' else 's'}"
     if answer.name:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsMapLayer,
     QgsPalLayerSettings,
     QgsProperty,
@@ -96,8 +97,10 @@ def _label(layer: QgsVectorLayer, text: str, importance: str) -> None:
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
         labels.dist = 1.5
     else:
-        # A number that spills over a border would be read as the neighbour's.
-        labels.centroidInside, labels.fitInPolygonOnly, labels.minFeatureSize = True, True, 2
+        # A number that is moved aside would be read as the neighbour's.
+        placements = getattr(Qgis, "LabelPlacement", None) or QgsPalLayerSettings.Placement  # before 3.26
+        labels.placement, labels.centroidInside, labels.minFeatureSize = placements.OverPoint, True, 2
+        labels.obstacleSettings().setIsObstacle(False)
     # Where labels collide, the more important stays. A priority runs from 0 to 10.
     priority = f"scale_linear({importance}, minimum({importance}), maximum({importance}) + 1, 0, 10)"
     labels.dataDefinedProperties().setProperty(

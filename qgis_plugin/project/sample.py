@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFillSymbol, QgsLineSymbol, QgsMarkerSymbol, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from .. import shipped
@@ -88,6 +95,7 @@ def _layer(project: QgsProject, city: City, file: str) -> QgsVectorLayer:
     layer.setCustomProperty(snapshot.NOTICE, city.notice)
     layer.setReadOnly(True)
     layer.renderer().setSymbol(_symbol(layer, path.stem))
+    _settle_datum(project, layer)
     project.addMapLayer(layer, False)
     group = root.findGroup(_GROUP)
     if group is None:
@@ -99,6 +107,19 @@ def _layer(project: QgsProject, city: City, file: str) -> QgsVectorLayer:
         siblings = group.parent().children()
         group.parent().insertLayer(next(at for at, node in enumerate(siblings) if node is group) + 1, layer)
     return layer
+
+
+def _settle_datum(project: QgsProject, layer: QgsVectorLayer) -> None:
+    """QGIS would ask which of several transformations to use, and they differ by a metre or two."""
+    context = project.transformContext()
+    for target in (
+        project.crs(),
+        QgsCoordinateReferenceSystem(CRS),
+        QgsCoordinateReferenceSystem("EPSG:4326"),
+    ):
+        if target.isValid() and not context.hasTransform(layer.crs(), target):
+            context.addCoordinateOperation(layer.crs(), target, "")  # PROJ then chooses for each point.
+    project.setTransformContext(context)
 
 
 def _symbol(layer: QgsVectorLayer, stem: str) -> Any:

@@ -122,7 +122,9 @@ ROWS = {
              tip="A table with the fields “minutes” and “survival”."),
     ],
     "Day and night": [
-        _row("DAYTIME", unless=_ON_POINTS),
+        _row("DAYTIME", needs=("BY_UNIT", f"QUESTION={EVALUATE}", f"QUESTION={PLACE}"), unless=_ON_POINTS,
+             tip="A table of where residents spend the day, with the fields “home”, “place” and “share”. "
+             "New volunteers must then be whole recruits for each unit."),
         _row("NIGHT_AVAILABILITY", unset="as by day"),
         _row("DAY_SHARE", needs=("DAYTIME", "NIGHT_AVAILABILITY", *FETCHING)),
     ],

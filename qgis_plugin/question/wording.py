@@ -36,7 +36,7 @@ class Wording:
             setting = self._setting(flag, word)
             if setting is None:
                 return LEFT_OUT[flag] + rest if LEFT_OUT.get(flag) else found[0]
-            if setting.group:
+            if setting.group and setting.name not in self.in_use:
                 boxes[setting.label] = box_of(setting.group)
             if word in setting.choices:
                 rest = f" set to “{setting.choices[word]}”"

@@ -91,7 +91,7 @@ class Maker:
         inner = child.program_in(self._home, "python")
         self._step([inner, "-I", "-m", "ensurepip"])
         self._watcher.advance(0.08, "Downloading libraries")
-        self._step([inner, "-I", "-m", "pip", *_PIP_INSTALL, project])
+        self._step([inner, "-I", "-m", "pip", *_PIP_INSTALL, project], on_line=self._follow)
 
     def _with_uv(self, python: Path | None, project: Path) -> None:
         uv = child.on_path("uv", self._variables) or self._fetch_uv()
@@ -109,7 +109,7 @@ class Maker:
         self._watcher.advance(0.08, "Downloading libraries")
         wheels = ["--only-binary", ":all:", *(["--no-binary", "geofw"] if project.is_dir() else [])]
         inner = child.program_in(self._home, "python")
-        self._step([uv, "pip", "install", "--python", inner, *wheels, project], variables)
+        self._step([uv, "pip", "install", "--python", inner, *wheels, project], variables, self._follow)
 
     def _fetch_uv(self) -> Path:
         """With QGIS's own pip, under QGIS's own variables, without which that Python does not start."""
@@ -131,11 +131,16 @@ class Maker:
                 return path
         raise Failure(f"uv was downloaded, but is not in {self._tools}. A virus scanner may have removed it.")
 
-    def _step(self, command: Sequence[str | Path], variables: Mapping[str, str] | None = None) -> None:
+    def _step(
+        self,
+        command: Sequence[str | Path],
+        variables: Mapping[str, str] | None = None,
+        on_line: Callable[[str], None] | None = None,
+    ) -> None:
         code, printed = child.run(
             command,
             self._watcher,
-            on_line=self._follow,
+            on_line=on_line,
             folder=self._home.parent,
             variables=variables or self._variables,
         )
@@ -148,7 +153,7 @@ class Maker:
             self._fetched.add(library[1])
             done = min(len(self._fetched) / _LIBRARIES, 1)
             self._watcher.advance(0.08 + 0.37 * done, f"Downloading {library[1]}")
-        elif line.startswith(("Installing collected", "Prepared")) and self._home.exists():
+        elif line.startswith(("Installing collected", "Prepared")):
             self._watcher.advance(0.5, "Installing the libraries. This is the longest step.")
 
 

@@ -85,7 +85,7 @@ def test_what_the_command_would_misread_is_refused(plugin, values, cure):
         ("Try --missing zero.", "Try “Empty values” set to “Count as zero”. (“Empty values” is under More"),
         ("Try --curve within:6.", "Try “Or reach within” 6. ("),
         ("Try --smooth auto.", "Try “Find the best spread of points”. ("),
-        ("--existing has no people.", "“Or their field” has no people. ("),
+        ("--existing has no people.", "“Or their field” has no people."),
         ("/tmp/x/UNITS/a_b.gpkg, or a_b.gpkg, but not aa_b.gpkg", "“a/b”, or “a/b”, but not aa_b.gpkg"),
     ],
 )
