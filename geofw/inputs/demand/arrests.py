@@ -13,8 +13,8 @@ from geofw.errors import InputError
 from geofw.inputs.tables.calendar_days import DAY_S
 from geofw.inputs.tables.dates import ISO_CURE, Dates, holds_dates, read_dates, sample_of
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import cell_text, flags
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import cell_text, matches
 from geofw.inputs.wording import counted, examples, quoted
 
 REPEATS = ("keep", "merge")
@@ -122,7 +122,7 @@ def _date_column(table: Table) -> str | None:
 
 def _dates_of(table: Table, column: str, is_named: bool) -> Dates:
     cells = table.rows[column]
-    is_year = flags(sample_of(cells).str.fullmatch(r"(?:19|20)\d\d"))
+    is_year = matches(sample_of(cells), r"(?:19|20)\d\d")
     if is_year.any() and is_year.all():
         dates = read_dates(cell_text(cells) + "-01")
     elif (dates := read_dates(cells)).first_in_doubt() is not None and column in table.origins:

@@ -10,8 +10,9 @@ from geofw.arrays import Floats
 from geofw.inputs.geometry.coordinate_columns import is_named_as_coordinate
 from geofw.inputs.tables.dates import holds_dates, sample_of
 from geofw.inputs.tables.names import name_words, plain_name, without_accents
-from geofw.inputs.tables.numbers import flags, number_cells
+from geofw.inputs.tables.numbers import number_cells
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import contains, matches
 from geofw.inputs.wording import examples
 
 _PER_HEAD = re.compile(r"(?:^|_)per(?:_|\d|cap|head)|100_?k|100_?000|\w_?rate$|^rate_|incidence|pro_kopf|/")
@@ -180,15 +181,15 @@ def _holds_amounts(table: Table, column: str) -> bool:
     if values is None or pd.api.types.is_bool_dtype(cells) or holds_dates(cells, column):
         return False
     text, values = sample_of(cells), np.nan_to_num(values)
-    if flags(text.str.match(r"0\d|\d+[eE]\d+$")).any():
+    if contains(text, r"^(?:0\d|\d+[eE]\d+$)").any():
         return False
-    are_alike_in_length = flags(text.str.fullmatch(r"\d{5,}")).all() and text.str.len().nunique() == 1
+    are_alike_in_length = matches(text, r"\d{5,}").all() and text.str.len().nunique() == 1
     are_distinct = len(np.unique(values)) == len(values)
     are_numbered = are_distinct and (np.diff(np.sort(values)) == 1).mean() > 0.5 if len(values) > 2 else False
     if is_named_as_count(column):  # an `incident` of its own in every row is a case number
         is_one_thing = name_words(column)[-1] in ("incident", "arrest")
         return not (are_distinct and (is_one_thing or (are_numbered and len(values) >= 3 * _ENOUGH_ROWS)))
-    are_years = flags(text.str.fullmatch(r"(?:19|20)\d\d")).all()
+    are_years = matches(text, r"(?:19|20)\d\d").all()
     is_constant = len(values) > 1 and np.ptp(values) == 0
     return not (
         are_alike_in_length or are_numbered or are_years or is_constant or _is_of_shapes(table, values)

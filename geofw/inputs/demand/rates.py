@@ -16,8 +16,9 @@ from geofw.inputs.demand.rate_columns import (
     population_column,
     rate_advice,
 )
-from geofw.inputs.tables.numbers import as_text, flags, is_numeric, number_cells
+from geofw.inputs.tables.numbers import is_numeric, number_cells
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text, contains, replaced
 from geofw.inputs.wording import OptionNeededError, counted, listed, quoted
 
 # Statistics offices mark a withheld count with a negative run of one digit, or with -99x.
@@ -44,11 +45,9 @@ def amounts_or_missing(table: Table, column: str) -> Floats:
     """A column of counts or rates, NaN where one is empty or withheld."""
     name = table.origins.get(column, table).name
     if not is_numeric(cells := table.rows[column]):
-        bracketed = flags(as_text(cells).str.contains(r"\d ?\([a-z]{1,3}\)$"))
+        bracketed = contains(as_text(cells), r"\d ?\([a-z]{1,3}\)$")
         if bracketed.any():  # a flag, as Eurostat's pages show it
-            cells = cells.astype(object).mask(
-                bracketed, as_text(cells).str.replace(r" ?\((\w+)\)$", r" \1", regex=True)
-            )
+            cells = cells.astype(object).mask(bracketed, replaced(as_text(cells), r" ?\((\w+)\)$", r" \1"))
             table = replace(table, rows=table.rows.assign(**{column: cells}))
     values = table.numbers(column)
     codes = [value for value in np.unique(values[values < 0]) if _CODE_FOR_MISSING.fullmatch(f"{value:.15g}")]

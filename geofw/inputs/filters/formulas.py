@@ -13,7 +13,7 @@ from geofw.inputs.filters.operands import Operand
 from geofw.inputs.filters.signs import order_in_doubt, truths
 from geofw.inputs.filters.syntax import FORM, ConditionError
 from geofw.inputs.tables.dates import ISO_CURE
-from geofw.inputs.tables.numbers import flags
+from geofw.inputs.tables.text import contains
 
 _OF_NUMBERS = (exp.Add, exp.Sub, exp.Mul, exp.Div, exp.Mod, exp.Neg, exp.Abs, exp.Round, exp.Floor, exp.Ceil)
 _OF_EITHER = (exp.Coalesce, exp.Nullif, exp.Min, exp.Max, exp.Least, exp.Greatest, exp.Case, exp.If)
@@ -97,7 +97,7 @@ def _readings(column: Operand, node: exp.Expr) -> list[pd.Series]:
         return [pd.Series(column.usable(column.numbers, "number"))]
     text = column.text.astype(object).where(column.filled, None)
     if isinstance(user, _OF_EITHER) and column.is_number.any():
-        is_plain = column.is_number & ~flags(column.text.str.match(r"0\d"))
+        is_plain = column.is_number & ~contains(column.text, r"^0\d")
         return [text.mask(is_plain, column.numbers).where(~column.is_null, None)]
     return [text]
 

@@ -15,8 +15,8 @@ from geofw.inputs.filters.operands import Operand
 from geofw.inputs.filters.signs import Test, signs, truths
 from geofw.inputs.filters.syntax import ConditionError
 from geofw.inputs.tables.dates import read_dates
-from geofw.inputs.tables.numbers import TEXT, cell_text, flags, folded
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import TEXT, cell_text, folded, matches
 
 _TESTS: dict[type, Test] = {
     exp.EQ: lambda signs: signs == 0,
@@ -148,7 +148,7 @@ class Evaluation:
         found = np.full(len(cells.filled), np.nan)
         for code, pattern in enumerate(distinct):
             rows = cells.filled & (codes == code)
-            found[rows] = flags(cells.folded[rows].str.fullmatch(_like_regex(pattern, escape)))
+            found[rows] = matches(cells.folded[rows], _like_regex(pattern, escape))
         return found
 
 

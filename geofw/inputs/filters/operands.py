@@ -9,8 +9,9 @@ import pandas as pd
 from geofw.arrays import Flags, Floats
 from geofw.inputs.filters.syntax import ConditionError
 from geofw.inputs.tables.dates import Dates, holds_dates, read_dates, sample_of
-from geofw.inputs.tables.numbers import cell_text, flags, folded, is_numeric, number_cells
+from geofw.inputs.tables.numbers import is_numeric, number_cells
 from geofw.inputs.tables.table import Locale, Table
+from geofw.inputs.tables.text import cell_text, contains, flags, folded, matches
 from geofw.inputs.wording import examples, quoted
 
 _TRUE = "true t yes y on ja j oui si sí sì sim tak да wahr vrai verdadero verdadeiro vero waar sant"
@@ -72,11 +73,11 @@ class Operand:
         """Which cells only look like numbers. Zeros that pad a whole column to one width make no codes."""
         if is_numeric(self.cells):
             return np.zeros(len(self.cells), bool)
-        codes = flags(self.text.str.fullmatch(_LETTER_CODE))
-        zeros = flags(self.text.str.fullmatch(_ZERO_CODE))
+        codes = matches(self.text, _LETTER_CODE)
+        zeros = matches(self.text, _ZERO_CODE)
         if zeros.any():
-            digits = self.text[flags(self.text.str.fullmatch(r"\d+"))]
-            has_letters = flags(self.text.str.contains(r"\d[A-Za-z]|[A-Za-z]\d")).any()
+            digits = self.text[matches(self.text, r"\d+")]
+            has_letters = contains(self.text, r"\d[A-Za-z]|[A-Za-z]\d").any()
             if self.written or has_letters or digits.str.len().nunique() > 1:
                 codes |= zeros
         return codes

@@ -4,8 +4,8 @@ import numpy as np
 
 from geofw.arrays import Flags
 from geofw.errors import InputError
-from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text
 from geofw.inputs.wording import counted, examples, quoted
 
 

@@ -15,7 +15,8 @@ from geofw.inputs.filters.operands import Operand
 from geofw.inputs.filters.syntax import DATE_SHAPE, ConditionError
 from geofw.inputs.tables.calendar_days import DAY_S
 from geofw.inputs.tables.dates import ISO_CURE, read_dates, sample_of
-from geofw.inputs.tables.numbers import flags, is_numeric, number_cells
+from geofw.inputs.tables.numbers import is_numeric, number_cells
+from geofw.inputs.tables.text import flags, matches
 from geofw.inputs.wording import quoted
 
 _LAST_MINUTE_S = 60  # 23:59 stands for the end of a day
@@ -126,9 +127,9 @@ def _clock(operand: Operand) -> Floats:
     if operand.dates.has_clock.any():
         return operand.dates.clock_s
     text = operand.text[~operand.is_null]
-    if flags(text.str.fullmatch(r"(?:[01]\d|2[0-3])[0-5]\d")).all():
+    if matches(text, r"(?:[01]\d|2[0-3])[0-5]\d").all():
         return operand.numbers // 100 * 3600 + operand.numbers % 100 * 60
-    if flags(text.str.fullmatch(r"0(?:[.,]\d+)?")).all():
+    if matches(text, r"0(?:[.,]\d+)?").all():
         return np.round(operand.table.numbers(operand.column, small=True) * DAY_S)
     raise ConditionError(f"{operand} holds no times of day. Save them as 18:30, or compare with a number.")
 
@@ -168,7 +169,7 @@ def _are_dates(left: Operand, right: Operand, ordered: bool) -> bool:
 def _sorts_as_text(column: Operand, text: str) -> bool:
     """Whether all are seasons such as 2011/12, which only sometimes look like months."""
     season = r"\d{4}[-/]\d\d"
-    return bool(re.fullmatch(season, text) and flags(column.text[column.filled].str.fullmatch(season)).all())
+    return bool(re.fullmatch(season, text) and matches(column.text[column.filled], season).all())
 
 
 def _periods(operand: Operand) -> dict[str, tuple[Floats, Floats]]:

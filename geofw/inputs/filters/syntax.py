@@ -8,8 +8,8 @@ from sqlglot import exp
 
 from geofw.errors import InputError
 from geofw.inputs.tables.names import plain_name, without_case
-from geofw.inputs.tables.numbers import cell_text, flags, folded
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import cell_text, flags, folded
 from geofw.inputs.wording import quoted
 
 FORM = """Write it as in "year >= 2018 AND district = 'North'"."""

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geofw.arrays import Flags
-from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.tables.numbers import number_cells
+from geofw.inputs.tables.text import as_text, contains, flags, matches
 
 _MOST_FOOT_ROWS = 30
 _TOTALS = (
@@ -33,8 +34,8 @@ def rows_without_data(body: pd.DataFrame, filled: Flags, header: pd.Series, widt
     for column in np.unique(first_filled[first_filled > 0]):
         lead[first_filled == column] = as_text(body.iloc[:, column])[first_filled == column]
 
-    left_out = flags(lead.str.lower().str.fullmatch(rf"{_TOTALS}\s*:?"))
-    totals = left_out & ~flags(lead.str.match("grand|sub", case=False)) if left_out.any() else left_out
+    left_out = matches(lead.str.lower(), rf"{_TOTALS}\s*:?")
+    totals = left_out & ~contains(lead, "(?i)^(?:grand|sub)") if left_out.any() else left_out
     is_category = totals.any() and _is_category(body, filled, lead, totals)
     if is_category:
         left_out &= ~totals

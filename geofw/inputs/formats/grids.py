@@ -8,8 +8,8 @@ from geofw.inputs.formats.body_rows import rows_without_data
 from geofw.inputs.formats.gdal import Request
 from geofw.inputs.formats.header import find_header
 from geofw.inputs.tables.names import distinct_names
-from geofw.inputs.tables.numbers import flags
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import flags
 from geofw.inputs.wording import counted, examples, listed
 
 

@@ -11,8 +11,9 @@ import pandas as pd
 from geofw.inputs.formats.body_rows import MEASURE
 from geofw.inputs.tables.dates import read_dates
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import TEXT, flags, number_cells
+from geofw.inputs.tables.numbers import number_cells
 from geofw.inputs.tables.shape_forms import SHAPE_FORMS
+from geofw.inputs.tables.text import TEXT, contains, flags, matches
 from geofw.inputs.wording import examples
 
 _MOST_TITLE_ROWS = 30
@@ -181,12 +182,13 @@ def _positions(names: list[str]) -> dict[str, int]:
 
 def _kinds(text: pd.Series) -> np.ndarray:
     """Of each cell: nothing, or `year`, `number`, `shape`, `date` or `word`."""
-    dates = read_dates(text)
+    is_number = number_cells(text).is_number
+    dates = read_dates(text.mask(is_number | ~contains(text, r"\d"), ""))
     kinds = {
         "": flags(text == ""),
-        "year": flags(text.str.fullmatch(r"(?:19|20)\d\d")),
-        "number": number_cells(text).is_number,
-        "shape": np.any([flags(text.str.contains(form)) for form in SHAPE_FORMS.values()], axis=0),
+        "year": matches(text, r"(?:19|20)\d\d"),
+        "number": is_number,
+        "shape": np.any([contains(text, form) for form in SHAPE_FORMS.values()], axis=0),
         "date": dates.has_day | dates.has_clock,
     }
     return np.select(list(kinds.values()), list(kinds), "word")

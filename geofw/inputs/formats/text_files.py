@@ -16,9 +16,9 @@ from geofw.inputs.formats.gdal import Request
 from geofw.inputs.formats.grids import table_in
 from geofw.inputs.limits import MAX_POINTS, too_many_rows
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import TEXT, flags
 from geofw.inputs.tables.shape_forms import SHAPE_FORMS
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import TEXT, contains, flags
 
 _DELIMITERS = "\t;|,"
 _END = "\x03"
@@ -131,9 +131,9 @@ def _check_quotes(grid: pd.DataFrame, name: str, delimiter: str) -> None:
     """Refuse a cell that holds whole rows, as two stray quotation marks make."""
     width = max(sum(flags(cells.head(_HEAD_LINES) != "").mean() > 0.5 for _, cells in grid.items()), 2)
     for _, cells in grid.items():
-        long = cells[flags(cells.str.contains("\n"))]
+        long = cells[contains(cells, "\n")]
         for form in ("pair", "geojson", "object") if len(long) else ():  # an address and its place, say
-            long = long[~flags(long.str.contains(SHAPE_FORMS[form]))]
+            long = long[~contains(long, SHAPE_FORMS[form])]
         for row, cell in long.items():
             if len(re.findall(re.escape(delimiter) + r"(?! [^\W\d]| *\n)", cell)) >= width - 1:
                 raise _open_quote(name, row)

@@ -7,8 +7,8 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.inputs.tables.names import name_words, plain_name, without_case
-from geofw.inputs.tables.numbers import as_text, flags
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text, contains
 from geofw.inputs.wording import OptionNeededError, examples
 
 LON = (
@@ -73,7 +73,7 @@ def _sexagesimal(table: Table, column: str) -> Floats:
     form = rf"^([-−]?){number}\s*(?:[°º]\s*(?:{below_degree})?)?\s*([NSEW]?)$"
     text = as_text(table.rows[column])
     values = np.full(len(table), np.nan)
-    marked = flags(text.str.contains(r"\d.*[°ºNSEW]"))
+    marked = contains(text, r"\d.*[°ºNSEW]")
     if marked.any():
         sign, *parts, side = (cells for _, cells in text[marked].astype(object).str.extract(form).items())
         degrees, minutes, seconds = (as_text(part).str.replace(",", ".").replace("", None) for part in parts)

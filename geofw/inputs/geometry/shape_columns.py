@@ -21,9 +21,10 @@ from geofw.inputs.geometry.polygons import dimensions
 from geofw.inputs.geometry.projection import WGS84
 from geofw.inputs.tables.dates import sample_of
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import as_text, flags, is_numeric
+from geofw.inputs.tables.numbers import is_numeric
 from geofw.inputs.tables.shape_forms import PAIR, SHAPE_FORMS
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text, contains, flags, replaced
 from geofw.inputs.wording import examples
 
 _USUAL_NAMES = ("wkt", "geometry", "the_geom", "geom", "wkt_geom", "geo_shape", "shape", "location")
@@ -66,7 +67,7 @@ def as_shape_column(table: Table, name: str) -> ShapeColumn | None:
     some = some[flags(some != "")]
     for form, pattern in SHAPE_FORMS.items():
         # Addresses that could not be placed may well be most of a column.
-        if (alike := flags(some.str.contains(pattern))).sum() > len(some) / 10:
+        if (alike := contains(some, pattern)).sum() > len(some) / 10:
             if form in ("pair", "object"):
                 return ShapeColumn(name, form, 0)
             if len(found := [kind for kind in dimensions(_parsed(some[alike].head(20), form)) if kind >= 0]):
@@ -113,8 +114,8 @@ def _parsed(text: pd.Series, form: str) -> Shapes:
         return shapely.from_geojson(text.to_numpy(object), on_invalid="ignore")
     if form == "wkb":
         return shapely.from_wkb(text.to_numpy(object), on_invalid="ignore")
-    text = text.str.upper().str.replace(r"(?s)^SRID=\d+;|^.*[\s,](POINT ?\([^()]*\))$", r"\1", regex=True)
-    curved = flags(text.str.contains(_CURVED))
+    text = replaced(text.str.upper(), r"(?s)^SRID=\d+;|^.*[\s,](POINT ?\([^()]*\))$", r"\1")
+    curved = contains(text, _CURVED)
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkt(text.mask(curved, "").to_numpy(object), on_invalid="fix")
     if curved.any():  # GDAL turns arcs into short straight edges

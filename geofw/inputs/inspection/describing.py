@@ -48,8 +48,9 @@ from geofw.inputs.inspection.findings import Column, Inspection
 from geofw.inputs.inspection.roles import ARRESTS, CALL_LOG, Role, only_cardiac_arrests, role_of
 from geofw.inputs.streets.osm import is_osm, read_osm
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import as_text, flags, number_cells
+from geofw.inputs.tables.numbers import number_cells
 from geofw.inputs.tables.table import Locale, Table
+from geofw.inputs.tables.text import as_text, contains, flags
 from geofw.inputs.wording import examples
 
 _MOST_LAYERS_TRIED = 10
@@ -223,7 +224,7 @@ def _extent(placed: Placed) -> tuple[float, ...]:
 def _describe(table: Table, column: str) -> Column:
     text = as_text(table.rows[column])
     filled, is_number = flags(text != ""), number_cells(table.rows[column]).is_number
-    if is_number.sum() > filled.sum() / 2 and not flags(text.str.match(r"0\d")).any():
+    if is_number.sum() > filled.sum() / 2 and not contains(text, r"^0\d").any():
         quiet = replace(table, notes=[])
         for read in (amounts_or_missing, Table.numbers, lambda t, c: t.numbers(c, small=True)):
             try:

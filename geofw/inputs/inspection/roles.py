@@ -6,8 +6,9 @@ from typing import NamedTuple
 from geofw.inputs.demand.arrests import date_columns
 from geofw.inputs.service.driving_pairs import time_rank
 from geofw.inputs.tables.names import name_words, plain_name
-from geofw.inputs.tables.numbers import as_text, flags, folded, is_numeric
+from geofw.inputs.tables.numbers import is_numeric
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text, contains, flags, folded
 
 
 class Role(NamedTuple):
@@ -72,8 +73,8 @@ def _is_register(table: Table, title: str, names: str) -> bool:
     told = (
         flags(folded(as_text(cells)).astype(object).str.contains(_DEFIBRILLATOR)) for _, cells in some.items()
     )
-    if (tags := table.find("emergency", "other_tags")) and flags(
-        as_text(some[tags]).str.contains("defibrillator")
+    if (tags := table.find("emergency", "other_tags")) and contains(
+        as_text(some[tags]), "defibrillator"
     ).any():
         return True
     if _OF_CALLS.search(f"{title} {names}"):

@@ -14,8 +14,8 @@ from geofw.inputs.formats.sources import Source
 from geofw.inputs.service.companion_files import key_candidates, read_companion
 from geofw.inputs.tables.join import portions_by_area
 from geofw.inputs.tables.keys import Keys, columns_holding, equally_good, key_text, rounding_hint
-from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text
 from geofw.inputs.wording import examples, quoted
 
 _ROUNDING = 0.02  # how far over 1 the rounded shares of one home may add up

@@ -26,6 +26,7 @@ _MONTHS = (
 _FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er|o)\b|\b(?:of|the|at|de|del|a|as|um|om|klo?|г|r)\b")
 _SEPARATORS = re.compile(r"[-/.,:\s年月日년월일]+")
 _MONTH_IN_DIGITS = re.compile(r"(\d{4}) ?[-/m年년] ?(\d\d?)[月월]?|(\d\d?)[-/](\d{4})")
+_LONGEST = 60
 _EPOCH = datetime.date(1970, 1, 1)
 
 Period = tuple[float, float]
@@ -33,7 +34,7 @@ Period = tuple[float, float]
 
 def period_named(text: str, order: str) -> Period | None:
     """Its start and end in seconds from 1970. `order` settles what 01/02/03 leaves open."""
-    fields = _fields(text, order)
+    fields = _fields(text, order) if len(text) < _LONGEST else None
     if fields is None or len(fields[0]) not in (2, 4) or len(fields[1]) > 2 or len(fields[2]) > 2:
         return None
     year, month, day = int(fields[0]), int(fields[1]), int(fields[2] or 1)

@@ -2,16 +2,17 @@
 
 import re
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from geofw.arrays import Flags, Floats
+from geofw.arrays import Flags, Floats, Ints
 from geofw.inputs.tables.calendar_days import DAY_S, ORDERS, period_named
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import TEXT, cell_text, flags, folded
+from geofw.inputs.tables.text import TEXT, cell_text, contains, flags, folded, matches, replaced
 
 DATE_NAMES = re.compile(
     r"date(?!d_by)|time|datum|fecha|tarih|дата|日付|日時|日期|时间|일자|일시|epoch"
@@ -19,16 +20,17 @@ DATE_NAMES = re.compile(
 )
 ISO_CURE = "Save them as 2019-12-31."
 
-_CLOCK = (
-    r"^(?P<day>.*?)(?:^|[\st_,:日])(?P<hour>\d\d?)[:h](?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[ap])\.? ?m\b\.?)?\s*(?:(?P<zone>[a-z]{1,4})\s*)?"
-    r"(?:(?P<east>[+-]\d\d):?(?P<east_minutes>\d\d)?)?(?: (?P<year>\d{4}))?$"
+# What stands before and after a clock's first colon.
+_UP_TO_HOUR = r"^(?P<day>.*?)(?:^|[\st_,日])(?P<hour>\d\d?)$"
+_FROM_MINUTE = (
+    r"^(?P<minute>[0-5]\d)(?::(?P<second>[0-6]\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.? ?m\b\.?)?"
+    r"\s*(?P<zone>[a-z]{0,4})\s*(?:(?P<east>[+-]\d\d):?(?P<east_minutes>\d\d)?)?(?: ?(?P<year>\d{4}))?$"
 )
 # Clocks with no colon, and what they become.
 _OTHER_CLOCKS = {
     r"(\d\d?)[時时] ?(\d\d)分$": r"\1:\2",
     r"(\d\d?)[時时] ?(\d\d)分 ?(\d\d)秒$": r"\1:\2:\3",
-    r"^/date\((-?\d+).*$": r"\1",
+    r"(\d)h(\d\d)$": r"\1:\2",
     r"^((?:19|20)\d\d[01]\d[0-3]\d)[t _]?([0-2]\d)([0-5]\d)([0-5]\d)(z?)$": r"\1 \2:\3:\4\5",
     r"^((?:19|20)\d\d[01]\d[0-3]\d|.*[-/.]\d\d\d?\d?)[t _]([0-2]\d)([0-5]\d)$": r"\1 \2:\3",
     r"^(20[0-2]\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)$": r"\1 \2:\3",
@@ -38,6 +40,10 @@ _OTHER_CLOCKS = {
     r"(^|\s)(\d\d?)\.(\d\d) ?([ap]\.?m\.?)$": r"\1\2:\3 \4",
     r"(^|\s)(\d\d?) ?([ap]\.?m\.?)$": r"\1\2:00 \3",
 }
+_COMPACT = r"\d{7,8}|20[0-2]\d[01]\d[0-3]\d[0-2]\d(?:[0-5]\d)?|(?:19|20)\d{12}"
+_COULD_BE_DATE = (
+    r"^\d{5}|\d\D+\d+\D+\d|\d\D{3,}\d|^\d{4}[^\d.,]|[^\d.,]\d{4}"  # spares other columns the reading
+)
 _SERIAL_DAYS = (10_000, 80_000)  # Excel's numbers for 1927 to 2119
 _SERIAL_OF_1970 = 25_569
 # For epochs in seconds, milli-, micro- and nanoseconds: the least size, and the ticks in a second.
@@ -91,26 +97,22 @@ class Dates:
 def read_dates(cells: pd.Series) -> Dates:
     if pd.api.types.is_datetime64_dtype(cells):
         return _stored_dates(cells)
-    codes, distinct = pd.factorize(cell_text(cells))
-    text = folded(pd.Series(distinct, dtype=TEXT)).str.removeprefix("0 days ")
-    if (no_colon := ~flags(text.str.contains(":", regex=False))).any():
-        text[no_colon] = _with_colons(text[no_colon])
-    day_text, clock_s, east_s = _split_clock(text)
+    text = folded(cell_text(cells)).str.removeprefix("0 days ").reset_index(drop=True)
+    text = replaced(text, r"^/date\((-?\d+).*$", r"\1")  # an epoch, as .NET writes it in JSON
+    is_number = matches(text, r"-?\d+(?:[.,]\d+)?") & ~matches(text, _COMPACT)
+    seconds, is_epoch = np.full(len(text), np.nan), np.zeros(len(text), bool)
+    seconds[is_number], is_epoch[is_number] = _from_numbers(_floats(text[is_number]))
+    day_text, clock_s, east_s = _split_clock(_with_colons(text.mask(is_number, "")))
+    days, span_s = _days(day_text)
+    clock_s[np.isnan(span_s) & np.asarray(day_text != "")] = np.nan
 
-    is_number = flags(text.str.fullmatch(r"-?\d+(?:[.,]\d+)?")) & ~flags(text.str.fullmatch(r"\d{7,8}"))
-    days, span_s = _days(day_text.mask(is_number, ""), np.bincount(codes, minlength=len(text)))
-    clock_s[np.isnan(span_s) & flags(day_text != "")] = np.nan
-    seconds = np.full(len(text), np.nan)
-    seconds[is_number], is_epoch = _from_numbers(_floats(pa.array(text[is_number])))
     from_numbers = np.isfinite(seconds)
     for start in days.values():
         start[from_numbers] = seconds[from_numbers] // DAY_S * DAY_S
-    span_s[from_numbers] = DAY_S
+    span_s[from_numbers], east_s[is_epoch] = DAY_S, 0
     if (seconds[from_numbers] % DAY_S).any():
         clock_s[from_numbers] = seconds[from_numbers] % DAY_S
-    east_s[np.flatnonzero(is_number)[is_epoch]] = 0
-    days = {order: start[codes] for order, start in days.items()}
-    return Dates(days, span_s[codes], clock_s[codes], east_s[codes], from_numbers[codes])
+    return Dates(days, span_s, clock_s, east_s, from_numbers)
 
 
 def sample_of(cells: pd.Series) -> pd.Series:
@@ -125,9 +127,11 @@ def sample_of(cells: pd.Series) -> pd.Series:
 def holds_dates(cells: pd.Series, name: str) -> bool:
     """Whether most cells are dates. Epochs and serial numbers need a `name` that says so."""
     some = sample_of(cells)
+    if contains(some, _COULD_BE_DATE).sum() <= len(some) / 2:
+        return False
     dates = read_dates(some)
     is_named = DATE_NAMES.search(plain_name(name)) is not None
-    is_bare = flags(some.str.fullmatch(r"[\d.,]+")) & ~flags(some.str.fullmatch(r"\d+\.\d+\.\d+\.?"))
+    is_bare = matches(some, r"[\d.,]+") & ~matches(some, r"\d+\.\d+\.\d+\.?")
     if is_bare.any() and not is_named and (dates.from_numbers.any() or not dates.has_day[is_bare].all()):
         return bool((dates.has_day & ~is_bare).sum() > len(some) / 2)
     return bool(dates.has_day.sum() > len(some) / 2)
@@ -145,39 +149,49 @@ def _stored_dates(cells: pd.Series) -> Dates:
 
 
 def _with_colons(text: pd.Series) -> pd.Series:
-    for pattern, usual in _OTHER_CLOCKS.items():
-        text = text.str.replace(pattern, usual, regex=True)
-    return text
+    others = ~contains(text, r":|^$|^[\d/-]{0,9}\d[/-]\d+$")
+    if others.any():
+        codes, distinct = pd.factorize(text[others])
+        usual = reduce(lambda cells, form: replaced(cells, *form), _OTHER_CLOCKS.items(), pd.Series(distinct))
+        text[others] = usual.array[codes]
+    return replaced(text, r"([a-z]\d{4}):", r"\1 ")  # SAS puts a colon after the year
 
 
 def _split_clock(text: pd.Series) -> tuple[pd.Series, Floats, Floats]:
-    """What is left of each cell without its time of day, that time, and its distance from UTC."""
-    found = pc.extract_regex(pa.array(text, pa.large_string()), _CLOCK)
+    """What is left of each cell without its time of day, that time, and its distance from UTC.
 
-    def part(name: str) -> pd.Series:
-        return pd.Series(pc.struct_field(found, name), dtype=TEXT)
-
-    def number(name: str) -> Floats:
-        return _floats(pc.struct_field(found, name))
-
-    hour, half = number("hour"), part("half").fillna("")
-    hour = np.where(flags(half != "") & (hour <= 12), hour % 12 + 12 * flags(half == "p"), hour)
-    clock_s = 3600 * hour + 60 * number("minute") + np.nan_to_num(number("second"))
-    east_s = 3600 * number("east")
-    east_s += np.copysign(60 * np.nan_to_num(number("east_minutes")), east_s)
-    east_s[np.isnan(east_s) & flags(part("zone").isin(["z", "utc", "gmt"]))] = 0
-    return (part("day") + " " + part("year")).fillna(text).str.strip(), clock_s, east_s
-
-
-def _floats(digits: pa.Array) -> Floats:
-    digits = pc.if_else(pc.equal(digits, ""), None, pc.replace_substring(digits, ",", "."))
-    return np.array(digits.cast(pa.float64()), float)
+    A million moments are all distinct, but their halves on each side of the first colon are not.
+    """
+    halves = pc.split_pattern(pa.array(text + ":", pa.large_string()), ":", max_splits=1)
+    head, before = _parts(pc.list_element(halves, 0), _UP_TO_HOUR)
+    tail, after = _parts(pc.utf8_rtrim(pc.list_element(halves, 1), ":"), _FROM_MINUTE)
+    hour, half = _floats(before["hour"])[head], after["half"]
+    in_halves, past_noon = flags(half != "")[tail] & (hour <= 12), flags(half == "p")[tail]
+    seconds = 60 * _floats(after["minute"]) + np.nan_to_num(_floats(after["second"]))
+    clock_s = 3600 * np.where(in_halves, hour % 12 + 12 * past_noon, hour) + seconds[tail]
+    east_s = 3600 * _floats(after["east"])
+    east_s += np.copysign(60 * np.nan_to_num(_floats(after["east_minutes"])), east_s)
+    east_s[np.isnan(east_s) & flags(after["zone"].isin(["z", "utc", "gmt"]))] = 0
+    days = pd.Series(before["day"].array[head] + (" " + after["year"]).array[tail]).str.strip()
+    return days.mask(np.isnan(clock_s), text), clock_s, east_s[tail]
 
 
-def _days(text: pd.Series, rows: np.ndarray) -> tuple[dict[str, Floats], Floats]:
-    """Each text's day under the orders that fit the column, and its length. `rows` have each text."""
+def _parts(cells: pa.Array, pattern: str) -> tuple[Ints, dict[str, pd.Series]]:
+    """Each cell's index among the distinct ones, and of those the pattern's named groups."""
+    codes, distinct = pd.factorize(pd.Series(cells, dtype=TEXT))
+    found = pc.extract_regex(pa.array(distinct, pa.large_string()), pattern)
+    return codes, {part.name: pd.Series(pc.struct_field(found, part.name), dtype=TEXT) for part in found.type}
+
+
+def _floats(text: pd.Series) -> Floats:
+    digits = pc.replace_substring(pa.array(text, pa.large_string()), ",", ".")
+    return np.array(pc.if_else(pc.equal(digits, ""), None, digits).cast(pa.float64()), float)
+
+
+def _days(text: pd.Series) -> tuple[dict[str, Floats], Floats]:
+    """Each text's day under the orders that fit the column, and its length."""
     codes, distinct = pd.factorize(text)
-    rows = np.bincount(codes, rows, len(distinct))
+    rows = np.bincount(codes, minlength=len(distinct))
     periods = {
         order: np.array([period_named(day, order) or (np.nan, np.nan) for day in distinct]).reshape(-1, 2)
         for order in ORDERS

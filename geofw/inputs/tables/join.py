@@ -10,8 +10,8 @@ from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
 from geofw.inputs.tables.keys import Keys, bare_codes, key_text, rounding_hint
 from geofw.inputs.tables.names import free_name, plain_name
-from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text
 from geofw.inputs.wording import examples, listed, quoted
 
 

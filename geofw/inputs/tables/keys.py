@@ -9,7 +9,7 @@ import pandas as pd
 
 from geofw.arrays import Ints
 from geofw.errors import InputError
-from geofw.inputs.tables.numbers import cell_text, flags
+from geofw.inputs.tables.text import cell_text, flags
 from geofw.inputs.wording import examples, quoted
 
 _DECIMAL = re.compile(r"(\d+)(?:[.,](\d*))?")

@@ -9,9 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from geofw.arrays import Flags, Floats
-from geofw.inputs.tables.names import without_case
+from geofw.inputs.tables.text import TEXT, as_text, contains, flags, matches, replaced
 
-TEXT = pd.StringDtype("pyarrow")
 MARKS = {"point": ".", "comma": ","}
 
 _LOOKALIKES = str.maketrans(
@@ -33,37 +32,6 @@ def _number_pattern(decimal: str, thousands: str) -> str:
 _FLAG = r" +(?:[bdefiprsu]{1,3}|n)$"  # a break, an estimate, provisional and the like
 _WITH_POINT = _number_pattern(".", ",")
 _WITH_COMMA = _number_pattern(",", ".")
-
-
-def flags(matches: pd.Series) -> Flags:
-    return matches.to_numpy(dtype=bool, na_value=False).copy()
-
-
-def as_text(cells: pd.Series) -> pd.Series:
-    """Cells as trimmed text, empty where there is nothing."""
-    if cells.dtype == object:
-        cells = cells.map(str, na_action="ignore")
-    return cells.astype(TEXT).fillna("").str.strip()
-
-
-def cell_text(cells: pd.Series) -> pd.Series:
-    """As `as_text`, and as a spreadsheet shows what is stored: 2018.0 is 2018, and a day has no 00:00:00."""
-    text = as_text(cells)
-    if cells.dtype == object:
-        is_float = np.array([isinstance(cell, float) for cell in cells], bool)
-        return text.mask(is_float, text.str.removesuffix(".0"))
-    if pd.api.types.is_float_dtype(cells):
-        return text.str.removesuffix(".0")
-    return text.str.removesuffix(" 00:00:00") if pd.api.types.is_datetime64_dtype(cells) else text
-
-
-def folded(text: pd.Series) -> pd.Series:
-    """Text without its case."""
-    lowered = text.str.lower()
-    if (foreign := flags(text.str.contains(r"[^\x00-\x7f]"))).any():
-        codes, distinct = pd.factorize(text[foreign])
-        lowered[foreign] = np.array([without_case(cell) for cell in distinct], object)[codes]
-    return lowered
 
 
 def is_numeric(cells: pd.Series) -> bool:
@@ -111,11 +79,11 @@ class NumberCells:
         comma = self.with_comma & ~self.with_point
         if self.doubtful.any():
             mark = settle()
-            comma |= self.doubtful & (flags(self.text.str.contains(",")) if mark is None else mark == ",")
+            comma |= self.doubtful & (contains(self.text, ",") if mark is None else mark == ",")
         values = self.stored.copy()
         for chosen, separators in ((self.with_point & ~comma, "[, '+]"), (comma, "[. '+]")):
             if chosen.any():
-                digits = self.text[chosen].str.replace(separators, "", regex=True).str.replace(",", ".")
+                digits = replaced(self.text[chosen], separators, "").str.replace(",", ".")
                 values[chosen] = pa.array(digits).cast(pa.float64()).to_numpy(zero_copy_only=False)
         values[self.percent] /= 100
         values[~np.isfinite(values)] = np.nan
@@ -136,20 +104,20 @@ def number_cells(cells: pd.Series) -> NumberCells:
         stored[native] = cells[native].astype(float)
         cells = cells.mask(native)
     text = as_text(cells).reset_index(drop=True)
-    foreign = flags(text.str.contains(r"[^\x00-\x7f]"))
+    foreign = contains(text, r"[^\x00-\x7f]")
     if foreign.any():
         text[foreign] = text[foreign].str.translate(_LOOKALIKES).str.strip()
     # Spreadsheets force text with a leading apostrophe or ="...".
-    if flags(text.str.match("['=]")).any():
-        text = text.str.replace(r"""^(?:'|="(.*)"$)""", r"\1", regex=True)
-    flagged = flags(text.str.contains(rf"\d{_FLAG}"))
+    if contains(text, "^['=]").any():
+        text = replaced(text, r"""^(?:'|="(.*)"$)""", r"\1")
+    flagged = contains(text, rf"\d{_FLAG}")
     if flagged.any():
-        text = text.mask(flagged, text.str.replace(_FLAG, "", regex=True))
+        text = text.mask(flagged, replaced(text, _FLAG, ""))
     percent = flags(text.str.endswith("%"))
     if percent.any():
         text = text.str.removesuffix("%").str.rstrip()
-    with_point, with_comma = (flags(text.str.fullmatch(form)) for form in (_WITH_POINT, _WITH_COMMA))
-    doubtful = with_point & with_comma & flags(text.str.contains("[.,]"))
+    with_point, with_comma = (matches(text, form) for form in (_WITH_POINT, _WITH_COMMA))
+    doubtful = with_point & with_comma & contains(text, "[.,]")
     is_number = with_point | with_comma
     return NumberCells(
         stored, text, with_point, with_comma, doubtful, percent & is_number, flagged & is_number
@@ -167,7 +135,7 @@ def likely_mark(parsed: NumberCells, delimiter: str | None, marks_nearby: set[st
     points, semicolons with decimal commas), the marks that its other columns prove, and the column's look.
     """
     in_doubt = parsed.text[parsed.doubtful]
-    used = {"," if comma else "." for comma in set(flags(in_doubt.str.contains(",")))}
+    used = {"," if comma else "." for comma in set(contains(in_doubt, ","))}
     if len(used) > 1:
         return None
     (mark,) = used
@@ -177,7 +145,7 @@ def likely_mark(parsed: NumberCells, delimiter: str | None, marks_nearby: set[st
     if parsed.doubtful.sum() == parsed.is_number.sum():
         # Three digits after the mark in every cell look like decimals, unless the file says otherwise.
         signs += [] if other in signs else [mark]
-    elif np.isnan(parsed.stored).all() and not flags(parsed.text.str.contains(r"^\d{4}")).any():
+    elif np.isnan(parsed.stored).all() and not contains(parsed.text, r"^\d{4}").any():
         # Among whole numbers under 1000 it looks like a thousand, unless the file twice says otherwise.
         signs += [] if signs.count(mark) == 2 else [other]
     return signs[0] if len(signs) >= 2 and len(set(signs)) == 1 else None

@@ -14,15 +14,8 @@ from pyproj import CRS
 from geofw.arrays import Flags, Floats, Ints, Shapes
 from geofw.errors import InputError
 from geofw.inputs.tables.names import distinct_names, free_name, plain_name
-from geofw.inputs.tables.numbers import (
-    MARKS,
-    NumberCells,
-    as_text,
-    flags,
-    is_numeric,
-    likely_mark,
-    number_cells,
-)
+from geofw.inputs.tables.numbers import MARKS, NumberCells, is_numeric, likely_mark, number_cells
+from geofw.inputs.tables.text import as_text, contains, flags
 from geofw.inputs.wording import OptionNeededError, counted, examples, listed, quoted
 
 SHAPEFILE_NAME_LENGTH = 10
@@ -242,7 +235,7 @@ class Table:
             text = as_text(frame[column])
             filled = flags(text != "")
             # Leading zeros and long runs of digits mark codes, which a number would spoil.
-            is_code = column == self.label or flags(text.str.match(r"0\d|\d{16}|\d+[eE]\d+$")).any()
+            is_code = column == self.label or contains(text, r"^(?:0\d|\d{16}|\d+[eE]\d+$)").any()
             is_code = is_code or number_cells(text).flagged.any()
             trial, values = replace(self, notes=[]), None
             with suppress(InputError):
