@@ -1,4 +1,4 @@
-"""All the points within a limit of each of some others, in the plane."""
+"""All the points within a limit of each of some others, in the plane or along streets."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,8 @@ from scipy.spatial import cKDTree
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
 from geofw.core.geometry.point_sets import systematic_picks
+from geofw.core.geometry.streets.distances import within
+from geofw.core.geometry.streets.network import Network
 from geofw.core.jit.compilation import kernel, run_parts, split_work
 from geofw.core.siting.location.benefits import Lists
 
@@ -20,6 +22,15 @@ _STRIPS_PER_LIMIT = 3
 _MOST_STRIPS = 4096
 # Targets are thinned until so many stand for the weight that is sought.
 _NEIGHBOURS = 8
+
+
+def nearby_on_streets(
+    points: Floats, targets: Floats, limits: Floats, threads: int | None, *, network: Network
+) -> Lists:
+    """A `Nearby`, with the legs to the streets."""
+    sources, spots = (network.locate(each, threads) for each in (points, targets))
+    first, members, metres = within(network, sources, spots, limits, threads)
+    return Lists(first, members.astype(np.int32), metres)
 
 
 def nearby_in_plane(

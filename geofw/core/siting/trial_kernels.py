@@ -56,8 +56,10 @@ def draw_volunteers(
                 squared = (points[atom, 0] - arrests[a, 0]) ** 2 + (points[atom, 1] - arrests[a, 1]) ** 2
                 ends[j + 1] = ends[j] + (masses[when, atom] if squared <= alert_radius**2 else 0.0)
         passed, nearest = 0, -1
-        while (position := ends[passed] - np.log(_uniform(seeds, trial))) < ends[size]:
-            beyond = size
+        while True:
+            position, beyond = ends[passed] - np.log(_uniform(seeds, trial)), size
+            if position >= ends[size]:
+                break
             while beyond - passed > 1:
                 middle = (passed + beyond) // 2
                 passed, beyond = (middle, beyond) if ends[middle] <= position else (passed, middle)

@@ -1,0 +1,1 @@
+"""Where the next defibrillators, or posts, should go."""

@@ -1,0 +1,164 @@
+"""Choose the sites, score them on fresh arrests, and make a plan of them."""
+
+import time
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from geofw.arrays import Floats
+from geofw.core.evaluation.scoring import Scorer
+from geofw.core.problem import Incidents, Measure, Score, relative_gap
+from geofw.core.siting.assessment import Assessment, assess
+from geofw.core.siting.location.choosing import Budget
+from geofw.core.siting.placement import SitingProblem, find_sites
+from geofw.core.siting.scores import all_of, survival_by_arrest
+from geofw.core.siting.simple_rules import helping_radius_m, simple_choices
+from geofw.core.siting.trials import play_out
+from geofw.core.siting.valuation import with_defibrillators
+from geofw.inputs.wording import counted
+from geofw.planning.model.region import Region
+from geofw.planning.outcome import Outcome, Summary
+from geofw.planning.placing.layers import add_layers
+from geofw.planning.placing.question import Placing
+from geofw.planning.placing.translation import siting_problem, with_sites
+from geofw.planning.progress import Progress, stage
+from geofw.planning.questions.baselines import BASELINES
+from geofw.planning.results.fields import Fields
+from geofw.planning.results.summary import make_outcome
+from geofw.planning.uncertainty.cross_validation import cross_validate
+from geofw.planning.uncertainty.ranges import assumption_ranges
+
+# The search's share of the time limit. The rest is for the bound.
+_SEARCH_SHARE = 0.8
+_MARGIN_IN_ERRORS = 3
+# Values are summed in single precision, which the bound allows for as a share of the benefit.
+_ROUNDING = 1e-6
+_HELD_OUT_TRIALS = 20_000
+# A site is worth so many volunteers in the detail that scoring needs.
+_VOLUNTEERS_A_SITE = 3
+_CURVE_POINTS = 50
+_PLACING = "Choosing the sites"
+
+
+def place_sites(placing: Placing, progress: Progress | None = None) -> Outcome:
+    started, scenario = time.perf_counter(), placing.scenario
+    tested = 0.0 if scenario.folds is None else 0.3
+    region, validation = cross_validate(scenario, partial(_score_fold, placing), stage(progress, 0, tested))
+    report, searching = stage(progress, tested, 1), time.perf_counter()
+    report(0.0, _PLACING)
+    problem, budget = siting_problem(region, placing), _budget(region, "search", _SEARCH_SHARE)
+    placement = find_sites(problem, budget, lambda done: report(0.45 * done, _PLACING), proves=True)
+    is_late = time.perf_counter() > budget.deadline
+    report(0.45, "Comparing with other choices")
+    budget = replace(budget, rng=region.rng("fresh"), deadline=searching + scenario.effort.time_limit_s)
+    found = assess(problem, placement, budget)
+    is_late, solve_seconds = is_late or time.perf_counter() > budget.deadline, time.perf_counter() - searching
+
+    report(0.7, "Scoring the sites")
+    after = with_sites(region, placing, placement.sites)
+    samples = region.samples(_VOLUNTEERS_A_SITE * placing.count, "placement")
+    score = _score(region, after, samples)
+    found = _levelled(found, score)
+
+    def score_plan(other: Region) -> tuple[float, float]:
+        varied = _score(other, with_sites(other, placing, placement.sites), samples[:2])
+        return varied.survival, varied.without
+
+    rules = {name: score.without + added for name, added in found.rules.items()}
+    findings: Summary = {
+        "kind": "place",
+        "placement": _placement(placing, problem, found, score),
+        "baselines": dict.fromkeys(BASELINES) | rules,
+        "warnings": _idle_warnings(placing, found),
+        "cross_validation": validation and validation.summary(scenario.incidents_per_year),
+    }
+    if scenario.dispatch is None:
+        findings["dispatch"] = None
+    if scenario.settings["ranges"]:
+        findings["ranges"] = assumption_ranges(region, score_plan, stage(report, 0.75, 0.85))
+    outcome = make_outcome(
+        Fields(after, Measure(), Measure(), None),
+        0.0,
+        score,
+        rules,
+        _certificate(found, score, scenario.effort.gap, is_late),
+        (solve_seconds, time.perf_counter() - started),
+        stage(report, 0.85, 1),
+        findings,
+        before=region.model,
+    )
+    return add_layers(outcome, region, placing, placement, found)
+
+
+def _budget(region: Region, purpose: str, share_of_time: float) -> Budget:
+    effort = region.scenario.effort
+    deadline = time.perf_counter() + share_of_time * effort.time_limit_s
+    return Budget(gap=effort.gap, deadline=deadline, threads=region.threads, rng=region.rng(purpose))
+
+
+def _score_fold(
+    placing: Placing, region: Region, fold: int, held_out: Incidents, report: Progress
+) -> dict[str, Floats]:
+    problem, budget = siting_problem(region, placing), _budget(region, f"fold {fold}", 1.0)
+    sites = find_sites(problem, budget, lambda done: report(0.9 * done, _PLACING), proves=False).sites
+    trials = with_defibrillators(play_out(problem.service, held_out, _HELD_OUT_TRIALS, budget.rng))
+    choices = {"plan": sites, **simple_choices(problem, helping_radius_m(trials), budget.rng)}
+    survivals = {
+        name: survival_by_arrest(trials, all_of(trials, each).by_trial) for name, each in choices.items()
+    }
+    return survivals | {"without": survival_by_arrest(trials)}
+
+
+def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> Score:
+    """As `evaluate` would score the service with the sites and without, with no luck but the arrests'."""
+    scorers = [Scorer(region.model, samples, region.threads) for region in (after, before)]
+    return scorers[0].summarise(*(scorer.survivals(Measure(), scorer.model.negligible) for scorer in scorers))
+
+
+def _levelled(found: Assessment, score: Score) -> Assessment:
+    """The trials' figures, less the luck that their total shows beside the score."""
+    total = found.added.sum()
+    ratio = (score.survival - score.without) / total if total > 0 else 1.0
+    rules = {name: ratio * added for name, added in found.rules.items()}
+    return replace(found, added=ratio * found.added, lost=ratio * found.lost, rules=rules)
+
+
+def _certificate(found: Assessment, score: Score, asked: float, is_late: bool) -> Summary:
+    margin = _MARGIN_IN_ERRORS * float(np.hypot(found.error, score.error))
+    bound = score.survival + found.room + margin + _ROUNDING * (score.survival - score.without)
+    gap = relative_gap(score.survival, bound, score.without)
+    converged = bool(gap <= max(asked, 10 * _ROUNDING))
+    return {
+        "survival_bound": bound,
+        "gap": gap,
+        "converged": converged,
+        "stationarity": None,
+        "sampling_margin": margin,
+        "stopped": "gap" if converged else "time_limit" if is_late else "stalled",
+        "history": [],
+        "rounding": None,
+    }
+
+
+def _placement(placing: Placing, problem: SitingProblem, found: Assessment, score: Score) -> Summary:
+    survivals = score.without + np.append(0.0, np.cumsum(found.added))
+    counts = np.unique(np.rint(np.linspace(0, placing.count, _CURVE_POINTS + 1)).astype(int))
+    is_listed = placing.candidates is not None
+    return {
+        "kind": "aeds" if placing.post_availability is None else "posts",
+        "sites": placing.count,
+        "bound_covers": "candidates" if is_listed else "points_tried",
+        "candidates": len(problem.candidates) + (0 if is_listed else placing.count),
+        "coverage_radius_m": found.radius_m,
+        "curve": [{"sites": int(count), "survival": survivals[count]} for count in counts],
+    }
+
+
+def _idle_warnings(placing: Placing, found: Assessment) -> list[str]:
+    idle = (found.added <= 0).sum()
+    warning = (
+        f"{idle:,} of the {counted(placing.count, placing.noun)} would add nothing: no allowed site is left "
+        "from which help would come any sooner, and in time."
+    )
+    return [warning] if idle else []
