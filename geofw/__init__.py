@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from geofw.api.comparison import Comparison as Comparison, compare as compare
     from geofw.api.demonstration import demo as demo
     from geofw.api.groups import Groups as Groups, by_group as by_group
+    from geofw.api.placing import place as place
     from geofw.api.plan import Plan as Plan, load as load
     from geofw.api.questions import evaluate as evaluate, solve as solve
     from geofw.api.reproduction import paper as paper
@@ -28,6 +29,7 @@ __all__, __getattr__, __dir__ = lazy_names(
         "api.comparison": "Comparison compare",
         "api.demonstration": "demo",
         "api.groups": "Groups by_group",
+        "api.placing": "place",
         "api.plan": "Plan load",
         "api.questions": "evaluate solve",
         "api.reproduction": "paper",

@@ -19,6 +19,7 @@ COMMANDS = (
     plans.solve,
     plans.evaluate,
     plans.sweep,
+    plans.place,
     comparison.compare,
     paper.paper,
     qgis_plugin.qgis_plugin,

@@ -63,6 +63,19 @@ def sweep(**values: Any) -> None:
     _answer("sweep", values)
 
 
+@command("UNITS")
+def place(**values: Any) -> None:
+    """Where should the next defibrillators, or posts, go?
+
+    UNITS is as in `geofw solve`. Sites lie anywhere on the allowed ground, or at the points of --allow.
+
+    \b
+      geofw place tracts.shp --rate arrests --existing volunteers.csv --new-aeds 20 --out aeds
+      geofw place tracts.shp --rate arrests --allow fire-stations.csv --posts 5 --out posts
+    """
+    _answer("place", values | {"group": None, "scheduler": None})
+
+
 @command()
 def demo(**values: Any) -> None:
     """Make a plan for the sample city, Boston.

@@ -39,6 +39,7 @@ def test_the_manual_lists_the_options_as_declared():
     [
         ("solve", "solve", "question"),
         ("evaluate", "evaluate", "question"),
+        ("place", "place", "question"),
         ("read_demand", "solve", "demand"),
         ("Response", "solve", "response"),
         ("Ambulance", "solve", "ambulance"),

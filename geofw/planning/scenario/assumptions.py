@@ -24,9 +24,10 @@ _CURVES = {
 
 def assumptions(scenario: Scenario) -> list[str]:
     """The three that would mislead most come first."""
+    sites = _sites(scenario)
     sentences = [
-        _presence(scenario),
-        _availability(scenario),
+        sites or _presence(scenario),
+        None if sites and scenario.existing is None else _availability(scenario),
         _curve(scenario),
         _shock(scenario),
         _travel(scenario),
@@ -41,6 +42,22 @@ def assumptions(scenario: Scenario) -> list[str]:
 
 def _share(value: float) -> str:
     return f"{100 * value:.3g}%"
+
+
+def _sites(scenario: Scenario) -> str | None:
+    if scenario.settings.get("new_aeds"):
+        return (
+            "A new defibrillator can be reached at all hours, unless its candidate site has opening hours. "
+            "Whether it can be mounted there is for you to check."
+        )
+    if not scenario.settings.get("posts"):
+        return None
+    chance = scenario.settings["post_availability"]
+    answers = "always answers" if chance == 1 else f"answers {_share(chance)} of alerts, whatever others do"
+    return (
+        f"A post is a responder with a defibrillator who stays at one site day and night, and {answers}. "
+        "They are alerted and travel as volunteers do, and go straight to the arrest."
+    )
 
 
 def _presence(scenario: Scenario) -> str:
@@ -174,4 +191,6 @@ def _existing(scenario: Scenario) -> str | None:
     if scenario.existing is None or scenario.allowed is None:
         return None
     how = "known people at their points" if scenario.existing.kind == "people" else "present at random"
+    if _sites(scenario):
+        return f"Existing volunteers stay, and are {how}."
     return f"Existing volunteers stay, are {how}, and are as often available as new ones."

@@ -52,7 +52,7 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         raise InputError(
             "There is nobody to evaluate. Give --existing: a file of points, a column or a plan."
         )
-    _check_recruiting(demand, places_volunteers, by_unit, given.get("cap"), daytime)
+    _check_recruiting(demand, kind == "solve", by_unit, given.get("cap"), daytime)
 
     warnings, folds = [*demand.warnings], None
     if places_volunteers:
@@ -78,8 +78,14 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     if places_volunteers:
         if given["allow"] is None:
             given["allow"] = "hull" if demand.is_points else "units"
+        # A defibrillator may be fetched from beyond the alert radius, by a bystander with no delay.
+        goer = (
+            dataclasses.replace(response, alert_radius_m=None, delay_min=0)
+            if given.get("new_aeds")
+            else response
+        )
         allowed, found = read_allowed(
-            demand, given["allow"], given["exclude"], useful_distance_m(curve, response)
+            demand, given["allow"], given["exclude"], useful_distance_m(curve, goer)
         )
         warnings += found
         _check_method(given.get("method", "fast"), by_unit, allowed)
@@ -87,9 +93,10 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     if given["cell_size_m"] is not None:
         shown = present.points if present and not places_volunteers else None
         check_cell_size(given["cell_size_m"], demand, allowed, shown)
-    warnings += _doubts(
-        response, curve, fleet, daytime is not None or bool(dispatch and dispatch.differs_at_night)
+    may_shut = dispatch and (
+        dispatch.differs_at_night or (given.get("new_aeds") and allowed and allowed.sites is not None)
     )
+    warnings += _doubts(response, curve, fleet, daytime is not None or bool(may_shut))
     if given["incidents_per_year"] and curve.name in FITTED_TO:
         warnings.append(
             f"--curve {curve.name} describes only {FITTED_TO[curve.name]}. If --incidents-per-year counts "
