@@ -117,3 +117,23 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert problems == []
+
+
+def points_outcome_of(spots, *, volunteers=10, **changes):
+    """A plan on past arrests at these spots, whose volunteers, survival and gain sit right on them."""
+    base, spots = outcome_of(), np.array(spots, float)
+    shares, crs = np.full(len(spots), 1 / len(spots)), base.units.crs
+    columns = {"address": [f"{x:g} Elm Street" for x, _ in spots], "incident_share": shares}
+    columns |= {"survival": 0.12, "survival_without": 0.0, "gain": 1e-3}
+    units = gpd.GeoDataFrame(columns, geometry=shapely.points(spots), crs=crs)
+    people = gpd.GeoDataFrame({"volunteers": shares * volunteers}, geometry=units.geometry)
+    peaks = np.zeros((40, 40), np.float32)
+    peaks[((1000 - spots[:, 1]) // 50).astype(int), ((spots[:, 0] + 1000) // 50).astype(int)] = 0.25
+    demand = {"kind": "points", "count": len(spots), "smooth_m": None}
+    rasters = dict.fromkeys(base.rasters, Raster(peaks, -1000.0, 1000.0, 50.0))
+    return Outcome(summary_of(volunteers, **{"demand": demand} | changes), people, units, rasters)
+
+
+@pytest.fixture(scope="session")
+def make_points_outcome():
+    return points_outcome_of

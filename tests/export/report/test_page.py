@@ -2,12 +2,20 @@
 
 import io
 import math
+import subprocess
+from dataclasses import replace
 
+import folium
+import geopandas as gpd
 import pytest
+import shapely
 from PIL import Image
 from pyproj import Transformer
+from support import program
 
+from geofw.export.report.page import write_report
 from geofw.export.store.plan_folder import load_outcome, save_outcome
+from geofw.export.webmap import embedding
 from geofw.export.webmap.folium_map import build_map
 
 NAMES = [
@@ -125,3 +133,93 @@ def test_a_loaded_plan_can_be_explored_as_in_a_notebook(hostile, tmp_path, open_
     page = open_page(tmp_path / "map.html")
     page.mouse.move(*pixel_at(page, outcome, SPOTS[2]))
     assert page.locator(".leaflet-tooltip strong").text_content() == NAMES[2]
+
+
+def test_the_table_is_searched_sorted_and_linked_to_the_map(hostile, open_page):
+    outcome, folder = hostile
+    page = open_page(folder / "report.html")
+    names = page.locator("#areas tbody th")
+    assert names.all_text_contents() == NAMES[::-1]
+    page.locator("#areas").get_by_role("button", name="Survival").click()
+    assert names.all_text_contents() == [NAMES[row] for row in (1, 3, 0, 2)]
+    page.get_by_label("Find an area").fill("OTARA")
+    assert names.all_text_contents() == NAMES[3:]
+    names.click()
+    assert page.locator("#areas .chosen td").all_text_contents()[:3] == ["40%", "16", "15%"]
+    assert colours_at(page, outcome, [(500, 0)]) == ["rgb(217, 72, 15)"], "its border is marked"
+    page.get_by_label("Find an area").fill("")
+    page.locator("#map").scroll_into_view_if_needed()
+    page.mouse.click(*pixel_at(page, outcome, SPOTS[2]))
+    assert page.locator("#areas .chosen th").text_content() == NAMES[2]
+
+
+def test_the_context_is_drawn_where_it_is_and_can_be_switched_off(make_outcome, tmp_path, open_page):
+    outcome = make_outcome()
+    streets = {"volunteers": 0, "survival": [0.05, 0.2], "gain": 0}
+    shapes = {
+        "excluded": ({}, [shapely.box(600, 650, 5000, 950)]),
+        "stations": ({"ambulances": [2]}, shapely.points([SPOTS[2]])),
+        "streets": (streets, shapely.linestrings([[(-200, y), (200, y)] for y in (-800, -900)])),
+    }
+    layers = {
+        name: gpd.GeoDataFrame(*table, geometry=each, crs=outcome.units.crs)
+        for name, (*table, each) in shapes.items()
+    }
+    units = outcome.units.assign(volunteers=[0, 8, 12, 20])
+    write_report(replace(outcome, layers=layers, units=units), tmp_path / "report.html")
+    page = open_page(tmp_path / "report.html")
+    nobody = page.locator(".geofw-map .geofw-none").evaluate("key => key.style.borderTopColor")
+    assert colours_at(page, outcome, SPOTS[:3]) == [nobody, "rgb(183, 211, 234)", "rgb(193, 18, 31)"]
+    page.mouse.move(*pixel_at(page, outcome, SPOTS[2]))
+    assert page.locator(".leaflet-tooltip").text_content() == "Station with 2 ambulances"
+    page.get_by_label("Water").uncheck()
+    assert colours_at(page, outcome, SPOTS[1:2]) == [legend_colour(page, 8)]
+    page.get_by_label("Survival", exact=True).check()
+    page.evaluate("geofw_map.setView([51.9924, 5], 18, {animate: false}) && 0")
+    assert colours_at(page, outcome, [(50, -800), (50, -900)]) == [
+        legend_colour(page, value) for value in (5, 20)
+    ]
+
+
+def test_the_base_map_asks_for_tiles_only_once_it_is_switched_on(hostile, browser):
+    asked, tile = [], io.BytesIO()
+    Image.new("RGB", (256, 256), "red").save(tile, "PNG")
+    with browser.new_context(offline=True) as context:
+        context.route(
+            "https://**", lambda route: (asked.append(route.request.url), route.fulfill(body=tile.getvalue()))
+        )
+        page = context.new_page()
+        page.goto((hostile[1] / "report.html").as_uri())
+        page.wait_for_selector(".leaflet-container[data-ready]")
+        assert asked == []
+        page.get_by_label("Base map").check()
+        page.wait_for_selector(".leaflet-tile-loaded")
+        assert asked and "OpenStreetMap" in page.inner_text(".leaflet-control-attribution")
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_brief_prints_on_one_page(hostile, open_page, paper):
+    pdf = open_page(hostile[1] / "report.html").pdf(format=paper)
+    command = [program("pdftotext", "install poppler-utils to test printing"), "-", "-"]
+    first, second, *_ = (
+        subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode().split("\f")
+    )
+    for words in ("12.0%", "Where most are needed", "Volunteers per km²", "planning model"):
+        assert words in first
+    assert second.lstrip().startswith("Who is left out?")
+
+
+def test_a_large_map_is_packed_and_opens_alike(hostile, tmp_path, open_page, monkeypatch):
+    monkeypatch.setattr(embedding, "MOST_PLAIN_BYTES", 0)
+    write_report(hostile[0], tmp_path / "report.html")
+    assert '"rings"' not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert open_page(tmp_path / "report.html").locator("#areas tbody th").all_text_contents() == NAMES[::-1]
+
+
+def test_a_popup_can_be_added_in_a_notebook(hostile, tmp_path, open_page):
+    plan_map = build_map(hostile[0])
+    folium.Marker([52, 5], popup="The <b>depot</b>").add_to(plan_map)
+    plan_map.save(tmp_path / "map.html")
+    page = open_page(tmp_path / "map.html")
+    page.locator(".leaflet-marker-icon").click()
+    assert page.locator(".leaflet-popup b").text_content() == "depot"
