@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont
 from geofw.export.report.brief import Brief
 from geofw.export.report.section import Listing
 from geofw.export.webmap.areas import GAIN_HEADING, Json
-from geofw.export.webmap.fonts import font_for, usual_font
+from geofw.export.webmap.fonts import font_for, one_line, usual_font
 from geofw.export.webmap.still_map import PIN, StillMap, dot_radius, draw_mark
 
 WIDTH, HEIGHT = 1920, 1080
@@ -89,7 +89,7 @@ def _write(
 
 
 def _wrapped(text: str, font: ImageFont.FreeTypeFont, width: float, most_lines: int) -> list[str]:
-    lines, rest = list[str](), " ".join(text.split())
+    lines, rest = list[str](), one_line(text)
     while rest and len(lines) < most_lines:
         is_last, fitting = len(lines) == most_lines - 1, min(len(rest), 120)
         while fitting > 1 and (length := font.getlength(rest[:fitting])) > width:

@@ -35,8 +35,14 @@ def usual_font(size: float, *, bold: bool = False) -> ImageFont.FreeTypeFont:
     return font
 
 
+def one_line(text: str) -> str:
+    """Without line breaks and control characters, which Pillow cannot lay out."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
 def font_for(text: str, size: float, *, bold: bool = False) -> ImageFont.FreeTypeFont | None:
     """A font that has all of the text's letters. None if the text cannot be written as it should be."""
+    text = one_line(text)
     if text.isascii():
         return usual_font(size, bold=bold)
     if any(bidirectional(letter) in ("R", "AL") for letter in text) and not features.check("raqm"):

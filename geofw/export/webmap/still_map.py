@@ -12,7 +12,7 @@ from itertools import accumulate
 from PIL import Image, ImageDraw
 
 from geofw.export.webmap.areas import Json
-from geofw.export.webmap.fonts import font_for, usual_font
+from geofw.export.webmap.fonts import font_for, one_line, usual_font
 
 SHARPNESS = 2  # Pillow does not smooth edges, so the map is drawn larger and then reduced.
 MOST_OUTLINES = 3000
@@ -173,7 +173,8 @@ class StillMap:
             for pins in (self._data["pins"], *numbered)
             for pin in pins
         ]
-        for name, *place in self._data["places"]:
+        for label, *place in self._data["places"]:
+            name = one_line(label)
             font, (x, middle) = font_for(name, 11 * unit, bold=True), self._pixel(*place)
             if font is None or written == MOST_LABELS:
                 continue

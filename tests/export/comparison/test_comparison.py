@@ -14,7 +14,7 @@ YEARLY = {"incidents_per_year": 1000}
 
 @pytest.fixture(scope="module")
 def plans(make_outcome):
-    """The second has twice the volunteers, its rows in another order, and a point more survival in Dogwood."""
+    """The second has twice the volunteers, its rows reversed, and a point more survival in Dogwood."""
     few = make_outcome(40, names=NAMES, settings=YEARLY | {"volunteers": 40})
     many = make_outcome(80, names=NAMES, settings=YEARLY | {"volunteers": 80}, survival=0.124)
     units = many.units.assign(survival=many.units["survival"] + [0, 0, 0, 0.01])

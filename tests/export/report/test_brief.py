@@ -68,7 +68,7 @@ def test_districts_are_listed_before_and_after(make_outcome, read):
     numbers = {"incident_share": 0.5, "volunteers": 20, "survival_without": 0.1, "survival": 0.125}
     rows = [{"name": name, "extra_survivors_per_year": None, **numbers} for name in ("<North>", None)]
     text = read(make_outcome(districts={"column": "ward", "rows": rows}))
-    assert "<North> 50% 20 10.0% → 12.5% (blank)" in text.replace("10% →", "10.0% →")
+    assert "<North> 50% 20 10.0% → 12.5% (blank)" in text
 
 
 def test_the_total_of_groups_is_weighted_by_their_arrests():
@@ -85,7 +85,7 @@ def test_the_total_of_groups_is_weighted_by_their_arrests():
     assert total["survivors_per_year"] == pytest.approx({"total": 12.5, "extra": 7.5})
 
 
-@pytest.mark.parametrize("title", ["Our plan", "東京 תל אביב \n {{ 7*7 }} " + "long" * 200])
+@pytest.mark.parametrize("title", ["Our plan", "東京 תל אביב \n\0 \u0301 {{ 7*7 }} " + "long" * 200])
 def test_the_picture_shows_each_area_in_its_place_and_leaves_holes_open(make_outcome, tmp_path, title):
     outcome = make_outcome(title=title, names=[title, "B", "C", "D"], settings={"by_unit": True})
     outcome = with_units(outcome, volunteers=[4, 0, 12, 24], volunteers_per_km2=[4, 0, 12, 24])

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import subprocess
 from dataclasses import replace
 
@@ -145,7 +146,7 @@ def test_the_table_is_searched_sorted_and_linked_to_the_map(hostile, open_page):
     page.get_by_label("Find an area").fill("OTARA")
     assert names.all_text_contents() == NAMES[3:]
     names.click()
-    assert page.locator("#areas .chosen td").all_text_contents()[:3] == ["40%", "16", "15%"]
+    assert page.locator("#areas .chosen td").all_text_contents()[:3] == ["40%", "16", "15.0%"]
     assert colours_at(page, outcome, [(500, 0)]) == ["rgb(217, 72, 15)"], "its border is marked"
     page.get_by_label("Find an area").fill("")
     page.locator("#map").scroll_into_view_if_needed()
@@ -159,7 +160,7 @@ def test_the_context_is_drawn_where_it_is_and_can_be_switched_off(make_outcome, 
     shapes = {
         "excluded": ({}, [shapely.box(600, 650, 5000, 950)]),
         "stations": ({"ambulances": [2]}, shapely.points([SPOTS[2]])),
-        "streets": (streets, shapely.linestrings([[(-200, y), (200, y)] for y in (-800, -900)])),
+        "streets": (streets, shapely.linestrings([[(-200, y), (200, y)] for y in (-835, -850)])),
     }
     layers = {
         name: gpd.GeoDataFrame(*table, geometry=each, crs=outcome.units.crs)
@@ -175,8 +176,8 @@ def test_the_context_is_drawn_where_it_is_and_can_be_switched_off(make_outcome, 
     page.get_by_label("Water").uncheck()
     assert colours_at(page, outcome, SPOTS[1:2]) == [legend_colour(page, 8)]
     page.get_by_label("Survival", exact=True).check()
-    page.evaluate("geofw_map.setView([51.9924, 5], 18, {animate: false}) && 0")
-    assert colours_at(page, outcome, [(50, -800), (50, -900)]) == [
+    page.evaluate("geofw_map.setView([51.9924, 5], 20, {animate: false}) && 0")
+    assert colours_at(page, outcome, [(20, -835), (20, -850)]) == [
         legend_colour(page, value) for value in (5, 20)
     ]
 
@@ -186,14 +187,15 @@ def test_the_base_map_asks_for_tiles_only_once_it_is_switched_on(hostile, browse
     Image.new("RGB", (256, 256), "red").save(tile, "PNG")
     with browser.new_context(offline=True) as context:
         context.route(
-            "https://**", lambda route: (asked.append(route.request.url), route.fulfill(body=tile.getvalue()))
+            re.compile("^https:"),
+            lambda route: (asked.append(route.request.url), route.fulfill(body=tile.getvalue())),
         )
         page = context.new_page()
         page.goto((hostile[1] / "report.html").as_uri())
         page.wait_for_selector(".leaflet-container[data-ready]")
         assert asked == []
         page.get_by_label("Base map").check()
-        page.wait_for_selector(".leaflet-tile-loaded")
+        page.wait_for_selector(".leaflet-tile-loaded", state="attached")
         assert asked and "OpenStreetMap" in page.inner_text(".leaflet-control-attribution")
 
 

@@ -6,7 +6,7 @@ from geofw.export.gis.columns import holds_points
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Listing, Section
 from geofw.export.text.formatting import aligned, counted
-from geofw.export.text.goal import adds_to_others, goal_of, places_sites
+from geofw.export.text.goal import adds_to_others, goal_of, places_sites, stated
 from geofw.export.webmap.areas import gets_nobody
 
 MOST_ROWS = 100
@@ -25,7 +25,10 @@ def districts_section(plan: ShownPlan) -> Section | None:
         columns["New volunteers" if adds_to_others(plan.summary) else "Volunteers"] = aligned(
             numbers["volunteers"].round(2)
         )
-    before, after = (aligned(100 * numbers[name], "%") for name in ("survival_without", "survival"))
+    before, after = (
+        ["–" if pd.isna(share) else stated(share, plan.summary) for share in numbers[name]]
+        for name in ("survival_without", "survival")
+    )
     has_before = numbers["survival_without"].any()
     columns[goal.heading] = (
         [f"{old} → {new}" for old, new in zip(before, after, strict=True)] if has_before else after
