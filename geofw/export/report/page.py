@@ -91,7 +91,7 @@ def _privacy_note(plan: ShownPlan) -> str | None:
         return (
             "This page shows no single arrest and no known person's place: they are gathered into areas, or "
             f"{plan.square_words}. "
-            "The plan's other files, but for the picture, may hold the exact points."
+            "The plan's layers, rasters and CSV files may hold the exact points."
         )
     if plan.summary["settings"].get("show_points"):
         return "This page may show single arrests and people's places. Take care whom it is passed to."
