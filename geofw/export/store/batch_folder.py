@@ -83,7 +83,7 @@ class BatchFolder:
         is_whole = all((folder / file).is_file() for file in files.names)
         if self._overwrite or not is_whole or saved_summary(folder) != json.loads(json.dumps(summary)):
             with saving(folder, True, files) as draft:
-                write_overview(summary, draft)
+                write_overview(summary, draft, lambda plan: load_outcome(folder / plan))
                 write_summary(summary, draft)
 
     def _withdraw_overview(self, folder: Path) -> None:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from geofw.arrays import Floats
 from geofw.inputs.demand.demand import Demand, units_table
-from geofw.inputs.demand.splitting import _natural_order
+from geofw.inputs.demand.splitting import natural_order
 from geofw.inputs.tables.keys import factorized, key_text
 from geofw.planning.outcome import Summary
 from geofw.planning.scenario.definition import Scenario
@@ -25,7 +25,7 @@ def district_totals(scenario: Scenario, units: gpd.GeoDataFrame) -> Summary | No
     column = district_column(demand, total_by)
     codes, values = factorized(demand.units[column])
     labels = np.array([*map(key_text, values), ""], dtype=object)[codes]
-    names = sorted(set(labels), key=lambda name: (not name, _natural_order(name)))
+    names = sorted(set(labels), key=lambda name: (not name, natural_order(name)))
     district = pd.Index(names).get_indexer(labels)
 
     def total(name: str, applies: bool = True, weights: Floats | float = 1.0) -> pd.Series:
