@@ -1,0 +1,34 @@
+"""How near a fair plan is to the fairest. Light to import."""
+
+from geofw.export.text.formatting import counted, percent, percent_at_least
+from geofw.export.text.goal import Summary
+
+
+def sentences(summary: Summary) -> list[str]:
+    fairness = summary["fairness"]
+    sentence = (
+        f"Weighing the worst-served areas more, it is as good as {percent(fairness['equivalent_survival'])} "
+        f"everywhere, against {percent(fairness['equivalent_ordinary'])} without that weighting."
+    )
+    return [text for text in (sentence, nearness(summary), out_of_reach(summary)) if text]
+
+
+def nearness(summary: Summary) -> str:
+    gap = summary["fairness"]["gap"]
+    if gap is None:
+        return "No limit is proved by that measure."
+    plan = "before rounding the plan" if summary.get("rounding") else "the plan"
+    return (
+        f"By that measure, {plan} gives at least {percent_at_least(1 / (1 + max(gap, 0)))} of the benefit "
+        "that the best spread could give."
+    )
+
+
+def out_of_reach(summary: Summary) -> str | None:
+    beyond = summary["fairness"]["out_of_reach"]
+    if not beyond["units"]:
+        return None
+    return (
+        f"That measure leaves out {counted(beyond['units'], 'area')} that no allowed spread can reach, with "
+        f"{percent(beyond['incident_share'], 2)} of arrests."
+    )

@@ -1,0 +1,1 @@
+"""Plans that trade some survivors for more equal survival between units."""
