@@ -15,7 +15,7 @@ from geofw.planning.scenario.definition import Fleet
 # Incidents are sorted into at most so many kinds, each with a survival curve of its own.
 MOST_KINDS = 4096
 # Kinds are alike in the mean of exp(−wait / scale) at these minutes, which span how fast the curves fall.
-SCALES_MIN = np.array([1.0, 4.0, 16.0])
+SCALES_MIN = (1.0, 4.0, 16.0)
 # Stations that are asked less often than this do not tell kinds apart.
 TELLING_CHANCE = 0.02
 # The chance that every nearer ambulance is busy, under which further stations are not asked.
@@ -124,12 +124,15 @@ class _Calls:
         asked, blocks = self.stations_asked(TELLING_CHANCE), []
         for batch in self._batches(incidents):
             minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch], asked)
-            # Survival falls off with the wait, so long waits need not be told apart so finely.
-            columns = [30 * np.log1p(minutes[:, 0] / 30)]
-            if asked > 1:
-                later, chances = minutes - minutes[:, :1], chances / chances.sum(axis=1, keepdims=True)
-                columns += [-s * np.log((chances * np.exp(-later / s)).sum(axis=1)) for s in SCALES_MIN]
-            blocks.append(np.column_stack(columns))
+            first, chances = minutes[:, :1], chances / chances.sum(axis=1, keepdims=True)
+            short, usual, long = (
+                first[:, 0] - scale * np.log((chances * np.exp((first - minutes) / scale)).sum(axis=1))
+                for scale in SCALES_MIN
+            )
+            # The usual scale decides most of survival, and long waits need not be told apart so finely.
+            blocks.append(
+                np.column_stack([30 * np.log1p(usual / 30), (usual - short) / 4, (long - usual) / 8])
+            )
         return np.vstack(blocks)
 
     def mean_arrivals(self, incidents: Incidents, kinds: Ints, deadlines_min: Sequence[float]) -> Arrivals:

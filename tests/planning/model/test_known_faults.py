@@ -79,6 +79,7 @@ def test_one_far_stray_does_not_stretch_the_map():
     assert any(warning.startswith("1 of the 41") for warning in plan.warnings)
 
 
+@pytest.mark.slow
 def test_the_error_of_a_small_plan_by_unit_matches_its_scatter():
     demand = demand_of(blocks([[1, 4, 0], [2, 9, 3]], most=[0, 1, 0, 0, 2, 0]))
     options = {"by_unit": True, "cap": "most", "gap": 0.3, "response": Response(alert_radius_m=300)}
@@ -118,7 +119,7 @@ def test_a_home_folder_stays_out_of_the_settings(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("existing", ["today", "people"])
-@pytest.mark.parametrize("commutes", [False, True])
+@pytest.mark.parametrize("commutes", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_groups_add_up_to_the_whole(existing, commutes):
     town = blocks([[3, 1], [2, 5]], side_m=500, side=["west", "east"] * 2, today=[4.5, 0, 2.25, 1])
     demand, options = demand_of(town), {"response": Response(availability=0.4)}

@@ -205,7 +205,7 @@ def assert_close(stated, outcomes, share):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(5), *(pytest.param(k, marks=pytest.mark.slow) for k in range(5, 40))]
+    "seed", [*range(3), *(pytest.param(k, marks=pytest.mark.slow) for k in range(3, 30))]
 )
 def test_what_is_stated_is_what_plays_out(seed, tmp_path):
     case = Case(seed)

@@ -101,15 +101,15 @@ def test_a_target_that_the_ambulance_meets_needs_nobody():
     assert met.summary["survival_without"] == pytest.approx(1 / (1 + math.exp(0.679 + 0.262 * 6)))
 
 
-def test_a_target_that_only_the_full_caps_reach_is_found():
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2))])
+def test_a_target_that_only_the_full_caps_reach_is_found(seed):
     demand, options = (
         geofw.read_demand(town(areas=True), rate="arrests"),
         {"by_unit": True, "cap": "cap", **QUICKLY},
     )
-    for seed in range(3):
-        full = geofw.solve(demand, volunteers=50, seed=seed, **options).survival
-        found = geofw.sweep(demand, target=full, seed=seed, **options)
-        assert (found.volunteers_needed, found.ceiling) == (50, full)
+    full = geofw.solve(demand, volunteers=50, seed=seed, **options).survival
+    found = geofw.sweep(demand, target=full, seed=seed, **options)
+    assert (found.volunteers_needed, found.ceiling) == (50, full)
 
 
 def test_an_interrupted_search_goes_on_from_its_last_try(tmp_path):

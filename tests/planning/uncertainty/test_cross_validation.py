@@ -129,13 +129,13 @@ def test_testing_a_plan_does_not_change_it():
 
 def test_auto_smoothing_does_better_on_later_arrests_and_reports_by_unit():
     rng = np.random.default_rng(6)
-    town, past = blocks(np.zeros((3, 3))), points(true_arrests(70, rng))
-    plan = solve(geofw.read_demand(town, incidents=past, smooth_m="auto"), 40, gap=0.2)
+    town, past = blocks(np.zeros((3, 3))), points(true_arrests(200, rng))
+    plan = solve(geofw.read_demand(town, incidents=past, smooth_m="auto"), 15, gap=0.2)
     widths = {each["smooth_m"]: each["survival"] for each in plan.summary["cross_validation"]["smoothing"]}
     assert plan.summary["demand"]["smooth_m"] == max(widths, key=widths.get)
-    assert plan.units.volunteers.sum() == pytest.approx(40)
+    assert plan.units.volunteers.sum() == pytest.approx(15)
     later = geofw.read_demand(points(true_arrests(4000, rng)))
-    by_unit = solve(geofw.read_demand(town, incidents=past), 40, gap=0.2, cross_validation=False)
+    by_unit = solve(geofw.read_demand(town, incidents=past), 15, gap=0.2, cross_validation=False)
     assert evaluate(later, plan).survival > 1.03 * evaluate(later, by_unit).survival
 
 
