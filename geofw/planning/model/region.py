@@ -1,6 +1,7 @@
 """A scenario in the core's terms."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Self
@@ -46,6 +47,8 @@ class Region(Geography):
         whereabouts: For each period, the (homes, places) shares of residents, or None where they are at home.
         model: It holds the existing volunteers.
     """
+
+    _existing_draw = "atoms"
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -194,7 +197,9 @@ class Region(Geography):
 
     def existing_atoms(self, places: Places, counts: Floats) -> Measure:
         # An evaluation's whole answer rests on this one draw, whose luck shows where atoms are few.
-        return self.even_atoms(places, counts, LEAST_EVALUATED_ATOMS if self.scenario.allowed is None else 0)
+        return self.even_atoms(
+            places, counts, LEAST_EVALUATED_ATOMS if self.scenario.allowed is None else 0, self._existing_draw
+        )
 
     def existing_groups(self, is_day: bool) -> list[Group]:
         """The existing volunteers in one period, their neighbours too."""
@@ -223,8 +228,18 @@ class Region(Geography):
 
     def neighbours_alone(self) -> Model:
         """The model without the region's own volunteers."""
+        return self._with_existing(self.neighbour_groups)
+
+    def with_existing_redrawn(self, purpose: str) -> Model:
+        """The model with other atoms for the volunteers who are counted by unit."""
+        other = copy.copy(self)
+        other._existing_draw = purpose
+        vars(other).pop("existing_at_home", None)
+        return self._with_existing(other.existing_groups)
+
+    def _with_existing(self, groups: Callable[[bool], list[Group]]) -> Model:
         periods = tuple(
-            replace(period, existing=self._available(self.neighbour_groups(is_day), availability))
+            replace(period, existing=self._available(groups(is_day), availability))
             for period, (_, availability, is_day) in zip(
                 self.model.periods, self.scenario.periods, strict=True
             )

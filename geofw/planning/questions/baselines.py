@@ -8,9 +8,10 @@ import shapely
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.unit_density import best_masses
+from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.point_sets import merged, thinned
 from geofw.core.geometry.sampling import Points
-from geofw.core.problem import Measure, Model, Score
+from geofw.core.problem import Deployment, Measure, Model, Score
 from geofw.planning.model.region import ATOMS_EACH, LEAST_ATOMS, Region
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
@@ -18,7 +19,7 @@ from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
 BASELINES = ("uniform", "proportional", "per_unit")
 # Beyond so many, the atoms' luck averages out well under the incidents' own.
 FEW_VOLUNTEERS = 300
-REDRAWS = 4
+REDRAWS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +42,18 @@ def negligible_beside(model: Model, score: Score) -> float:
     return max(5e-5 * (score.survival - score.without), model.negligible)
 
 
-def with_atoms_error(score: Score, survival_on: Callable[[str], float], volunteers: float) -> Score:
-    """Volunteers by unit are drawn as atoms. Add the luck of that draw to the error, where they are few.
+def with_atoms_error(
+    score: Score, redraw: Callable[[str], tuple[Model, Deployment]], region: Region
+) -> Score:
+    """Volunteers by unit are drawn as atoms. Add the luck of that draw to the error.
 
     Args:
-        survival_on: The survival on the same incidents with atoms drawn afresh, for a purpose.
+        redraw: For a purpose, the same volunteers as other atoms.
     """
-    if volunteers > FEW_VOLUNTEERS:
-        return score
-    others = np.array([survival_on(f"atoms {number}") for number in range(REDRAWS)])
-    return replace(score, error=float(np.hypot(score.error, np.append(others, score.survival).std(ddof=1))))
+    scorer, negligible = Scorer(region.model, score.samples[:1], region.threads), region.model.negligible
+    draws = (redraw(f"atoms {number}") for number in range(REDRAWS))
+    survivals = [scorer.under(model).survivals(new, negligible)[0] for model, new in draws]
+    return replace(score, error=float(np.hypot(score.error, np.std(survivals, ddof=1))))
 
 
 def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) -> dict[str, Spread]:

@@ -17,7 +17,13 @@ from geofw.options import declared
 from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
-from geofw.planning.questions.baselines import Spread, baseline_spreads, negligible_beside, with_atoms_error
+from geofw.planning.questions.baselines import (
+    FEW_VOLUNTEERS,
+    Spread,
+    baseline_spreads,
+    negligible_beside,
+    with_atoms_error,
+)
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
@@ -134,11 +140,9 @@ def search(
     # The paper's methods are shown as they are, even where a simple rule beats them.
     if scenario.method == "fast" and scores[best].survival > score.survival + score.error:
         spread, score = rivals[best], scores[best]
-    if (amounts := spread.amounts) is not None:
+    if (amounts := spread.amounts) is not None and volunteers <= FEW_VOLUNTEERS:
         score = with_atoms_error(
-            score,
-            lambda purpose: score_of(Spread(region.recruited(amounts, LEAST_ATOMS, purpose))).survival,
-            volunteers,
+            score, lambda name: (region.model, region.recruited(amounts, LEAST_ATOMS, name)), region
         )
     return BestSpread(
         region=region,

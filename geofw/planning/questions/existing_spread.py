@@ -8,7 +8,12 @@ from geofw.core.problem import Incidents, Measure
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Outcome
 from geofw.planning.progress import Progress, quiet, stage
-from geofw.planning.questions.baselines import baseline_spreads, negligible_beside
+from geofw.planning.questions.baselines import (
+    FEW_VOLUNTEERS,
+    baseline_spreads,
+    negligible_beside,
+    with_atoms_error,
+)
 from geofw.planning.regions import region_for
 from geofw.planning.results.fields import Fields, nobody_there
 from geofw.planning.results.summary import make_outcome
@@ -25,6 +30,10 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     model, scorer = region.model, Scorer(region.model, samples, region.threads)
     survivals = scorer.survivals(Measure(), model.negligible)
     score = scorer.summarise(survivals, scorer.under(nobody_there(model)).survivals(Measure(), 0.0))
+    existing = scenario.existing
+    by_unit = existing is not None and existing.points is None and not scenario.demand.is_points
+    if by_unit and 0 < volunteers <= FEW_VOLUNTEERS:
+        score = with_atoms_error(score, lambda name: (region.with_existing_redrawn(name), Measure()), region)
     scoring_seconds = time.perf_counter() - started
 
     report(0.15, "Comparing with simple rules")
@@ -33,8 +42,6 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     if scenario.demand.is_points:
         rivals.pop("proportional", None)  # it would know in advance the very arrests that it is scored on
     baselines = {name: afresh.survivals(rival.measures, negligible).mean() for name, rival in rivals.items()}
-    existing = scenario.existing
-    by_unit = existing is not None and existing.points is None and not scenario.demand.is_points
     fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
     findings = {}
     if scenario.settings["ranges"]:
