@@ -19,7 +19,7 @@ from geofw.export.text.goal import (
 
 # Keys of a summary that bring their own words: `sentences` in text/<key>_text.py, and `section` in
 # report/sections/<key>.py.
-FEATURES = ("placement", "streets", "dispatch", "fairness")
+FEATURES = ("placement", "streets", "dispatch", "fairness_cost", "fairness")
 LEADING_ASSUMPTIONS = 3
 NO_OTHER_HELP = " over no help at all; beside an ambulance service they would add fewer."
 UNSEEN = "on arrests that the plan never saw"

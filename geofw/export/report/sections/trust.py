@@ -157,5 +157,5 @@ def _search(summary: Summary) -> Chart | None:
         Series("Plan, on the arrests it was fitted to", own, GREY, dashed=True, marked=False),
         Series("Plan" if exact else "Plan, on fresh simulated arrests", fresh),
     ]
-    name = "Equivalent survival" if summary.get("fairness") else goal_of(summary).name.capitalize()
+    name = goal_of(summary).name.capitalize()
     return Chart(series, "Steps of the search", name)
