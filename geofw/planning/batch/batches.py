@@ -28,6 +28,7 @@ _PLAN_FIELDS = (
     "survivors_per_year",
     "cross_validation",
     "ranges",
+    "fairness",
 )
 
 

@@ -12,6 +12,7 @@ from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.point_sets import merged, thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Measure, Model, Score
+from geofw.planning.fairness.limits import scaled_within
 from geofw.planning.model.region import ATOMS_EACH, LEAST_ATOMS, Region
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
@@ -65,6 +66,9 @@ def baseline_spreads(region: Region, volunteers: float, least_atoms: int = 0) ->
         return {name: Spread(measure) for name, measure in rules.items() if measure is not None}
 
     amounts = unit_amounts(region, volunteers)
+    if scenario.floors is not None and scenario.caps is not None:
+        limits = scenario.floors, scenario.caps
+        amounts = {name: scaled_within(numbers, volunteers, *limits) for name, numbers in amounts.items()}
     if scenario.by_unit:
         amounts = {name: largest_remainders(numbers) for name, numbers in amounts.items()}
     if scenario.by_unit or scenario.daytime is not None:

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from geofw.core.problem import Incidents, Measure, OnStep, Problem, Score, Solut
 from geofw.core.reference import METHODS
 from geofw.errors import InputError
 from geofw.options import declared
+from geofw.planning.fairness.solution import FairSolution, fair_solution, fairness_findings
 from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
@@ -84,6 +86,11 @@ def check_volunteers(scenario: Scenario, volunteers: float) -> float:
             f"--volunteers {number:,.10g} is more than the {scenario.most_volunteers:,.10g} that --cap "
             "allows in all. Ask for fewer, or raise the caps."
         )
+    if number < scenario.fewest_volunteers:
+        raise InputError(
+            f"--volunteers {number:,.10g} is fewer than the {scenario.fewest_volunteers:,} that --floor asks "
+            "for in all. Ask for more, or lower the floors."
+        )
     return number
 
 
@@ -100,7 +107,7 @@ def search(
     started, fold_plans = time.perf_counter(), {}
 
     def score_fold(region: Region, fold: int, arrests: Incidents, report: Progress) -> dict[str, Floats]:
-        solution = _optimise(region, volunteers, _stepper(report), start and start.fold_plans[fold][0])
+        solution = _optimise(region, volunteers, report, start and start.fold_plans[fold][0])
         spread = _spread_of(region, solution)
         fold_plans[region.scenario.demand.smooth_m, fold] = solution, spread
         spreads = {"plan": spread, "without": Spread(Measure()), **baseline_spreads(region, volunteers)}
@@ -113,7 +120,7 @@ def search(
     tested = 0.0 if scenario.folds is None else 0.8 if scenario.chooses_width else 0.5
     region, validation = cross_validate(scenario, score_fold, stage(report, 0, tested))
     report = stage(report, tested, 1)
-    solution = _optimise(region, volunteers, _stepper(report), start and start.solution)
+    solution = _optimise(region, volunteers, report, start and start.solution)
     solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
@@ -137,8 +144,9 @@ def search(
     rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
     scores = {name: score_of(rival) for name, rival in rivals.items()}
     best = max(scores, key=lambda name: scores[name].survival)
-    # The paper's methods are shown as they are, even where a simple rule beats them.
-    if scenario.method == "fast" and scores[best].survival > score.survival + score.error:
+    # The paper's methods are shown as they are, and a fair plan was held against the rules by its welfare.
+    may_yield = scenario.method == "fast" and not scenario.fairness
+    if may_yield and scores[best].survival > score.survival + score.error:
         spread, score = rivals[best], scores[best]
     if (amounts := spread.amounts) is not None and volunteers <= FEW_VOLUNTEERS:
         score = with_atoms_error(
@@ -164,6 +172,8 @@ def search(
 
 
 def _spread_of(region: Region, solution: Solution) -> Spread:
+    if isinstance(solution, FairSolution):
+        return solution.spread
     if solution.amounts is None:
         return Spread(solution.measure)
     targets = largest_remainders(solution.amounts)
@@ -197,16 +207,26 @@ def _stepper(report: Progress) -> OnStep:
     return on_step
 
 
-def _optimise(region: Region, volunteers: float, on_step: OnStep, start: Solution | None) -> Solution:
+def _optimise(region: Region, volunteers: float, report: Progress, start: Solution | None) -> Solution:
+    start = start.ordinary if isinstance(start, FairSolution) else start
+    first = start and (start.measure if start.amounts is None else start.amounts)
+    if not region.scenario.fairness:
+        return _most_survivors(volunteers, region, first, _stepper(report))
+    ordinary = _most_survivors(volunteers, region, first, _stepper(stage(report, 0, 0.2)))
+    solve = partial(_most_survivors, volunteers)
+    return fair_solution(region, volunteers, ordinary, solve, stage(report, 0.2, 0.9))
+
+
+def _most_survivors(volunteers: float, region: Region, start: Any, on_step: OnStep | None = None) -> Solution:
+    """`start` is None or a measure, or else under `by_unit` the amounts."""
     scenario = region.scenario
     if scenario.by_unit:
-        profiles = Profiles(*region.recruit_profiles(), scenario.caps)
-        amounts = None if start is None else start.amounts
-        return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step, start=amounts)
+        profiles = Profiles(*region.recruit_profiles(), scenario.caps, scenario.floors)
+        return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step, start=start)
     problem = Problem(region.model, region.ground, volunteers)
     if scenario.method != "fast":
         return METHODS[scenario.method](problem, scenario.effort, on_step)
-    return optimise(problem, scenario.effort, on_step, start=None if start is None else start.measure)
+    return optimise(problem, scenario.effort, on_step, start=start)
 
 
 def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
@@ -247,6 +267,8 @@ def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
     if found.validation is not None:
         findings["cross_validation"] = found.validation.summary(region.scenario.incidents_per_year)
     started = time.perf_counter()
+    solve = partial(_most_survivors, found.volunteers)
+    findings |= fairness_findings(region, solution, spread, found.survival, solve)
     if region.scenario.settings["ranges"]:
         findings["ranges"] = assumption_ranges(region, partial(_score_under, found), stage(progress, 0, 0.3))
         progress = stage(progress, 0.3, 1)

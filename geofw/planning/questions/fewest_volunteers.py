@@ -32,7 +32,7 @@ def reach_target(
     without, ceiling = survival_range(scenario)
     most, tries = int(scenario.most_volunteers), _Tries(scenario, progress, notes)
     doubt = CEILING_DOUBT * (ceiling - without) if scenario.is_capped else 0.0
-    scale = Scale(without, ceiling + doubt, most)
+    scale = Scale(without, ceiling + doubt, most, max(scenario.fewest_volunteers, 1))
     first_try, probes = likely_volunteers(tries.probe, target, scale)
     count = least_volunteers(tries.plan, target, scale, first_try, probes)
 

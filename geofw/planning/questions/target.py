@@ -14,11 +14,12 @@ MOST_PROBES = 8
 
 
 class Scale(NamedTuple):
-    """Survival climbs from `without` towards `ceiling`, with at most `most` volunteers."""
+    """Survival climbs from `without` towards `ceiling`, with `fewest` to `most` volunteers."""
 
     without: float
     ceiling: float
     most: int
+    fewest: int = 1
 
     def straightened(self, survival: float) -> float:
         """With s the share of that climb, log(−log(1 − s)) is nearly linear in the log of their number."""
@@ -33,10 +34,10 @@ def likely_volunteers(
     survival_of: Callable[[int], float], target: float, scale: Scale
 ) -> tuple[int, dict[int, float]]:
     """About the number that reaches `target`, and how far each number that was tried missed it."""
-    count, misses = min(FIRST_TRY, scale.most), dict[int, float]()
+    count, misses = min(max(FIRST_TRY, scale.fewest), scale.most), dict[int, float]()
     while scale.without < target <= scale.ceiling and count >= 1 and len(misses) < MOST_PROBES:
         misses[count] = scale.miss(survival_of(count), target)
-        last, count = count, min(max(_newton_step(count, misses), 1), scale.most)
+        last, count = count, min(max(_newton_step(count, misses), scale.fewest), scale.most)
         if count in misses or abs(count - last) <= max(NEAR_ENOUGH * last, 1):
             break
     return count, misses
@@ -63,10 +64,10 @@ def least_volunteers(
     if target > scale.ceiling or most < 1:
         return None
 
-    too_few, enough = 0, most + 1
+    too_few, enough = scale.fewest - 1, most + 1
     misses: dict[int, float] = {}
     widths: list[int] = []
-    count = min(first_try, most)
+    count = min(max(first_try, scale.fewest), most)
     while True:
         survival = survival_of(count)
         too_few, enough = (too_few, count) if survival >= target else (count, enough)
@@ -74,7 +75,7 @@ def least_volunteers(
             return enough if enough <= most else None
         misses[count] = scale.miss(survival, target)
         guess = _newton_step(count, {**(probes or {}), **misses})
-        if too_few > 0 and enough <= most:
+        if too_few >= scale.fewest and enough <= most:
             widths.append(enough - too_few)
             is_slow = len(widths) > 3 and widths[-1] > widths[-4] / 2
             if is_slow or not too_few <= guess <= enough + 1:
@@ -82,7 +83,7 @@ def least_volunteers(
         else:
             # Where survival is flat, Newton's steps would creep.
             stride = 4 ** max(len(misses) - 6, 0)
-            guess = max(guess, too_few + stride) if too_few else min(guess, enough - stride)
+            guess = max(guess, too_few + stride) if enough > most else min(guess, enough - stride)
         count = min(max(guess, too_few + 1), enough - 1)
 
 

@@ -80,6 +80,8 @@ def make_outcome(
         **(search_results or _NO_SEARCH),
         "cross_validation": None,
         "ranges": None,
+        "fairness": None,
+        "fairness_cost": None,
         "streets": streets,
         "districts": district_totals(scenario, units),
         "dispatch": dispatch_summary(fields, score),

@@ -85,6 +85,7 @@ class Scenario:
         neighbours_by_day: Where they and their commuters are by day, if that differs.
         allowed: None where nobody is placed.
         caps: With `by_unit`, the most recruits from each unit; infinite for no limit.
+        floors: The fewest, where they are given.
         daytime: (homes, places) shares of residents by day.
         dispatch: Where volunteers carry no defibrillator, who fetches a public one.
         folds: Where the plan is tested on unseen arrests.
@@ -102,6 +103,8 @@ class Scenario:
     allowed: Allowed | None
     by_unit: bool
     caps: Floats | None
+    floors: Floats | None
+    fairness: float
     daytime: sparse.csr_array | None
     incidents_per_year: float | None
     dispatch: Dispatch | None = None
@@ -113,6 +116,10 @@ class Scenario:
     settings: dict[str, Any]
     warnings: tuple[str, ...]
     streets: StreetLayer | None = None
+
+    @property
+    def fewest_volunteers(self) -> int:
+        return 0 if self.floors is None else int(self.floors.sum())
 
     @property
     def most_volunteers(self) -> float:

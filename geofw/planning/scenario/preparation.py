@@ -21,6 +21,7 @@ from geofw.inputs.service.stations import read_drive_minutes, read_stations
 from geofw.options import checked
 from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.dispatch.reading import check_volunteers_help, read_dispatch
+from geofw.planning.fairness.limits import check_fairness, read_floors
 from geofw.planning.model.service_curves import useful_distance_m
 from geofw.planning.results.districts import district_column
 from geofw.planning.scenario.allowed import read_allowed
@@ -90,6 +91,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         warnings += found
         _check_method(given.get("method", "fast"), by_unit, allowed)
     caps = _read_caps(given["cap"], demand, allowed, warnings) if by_unit and allowed else None
+    floors = read_floors(given.get("floor"), demand, caps, warnings)
+    check_fairness(given.get("fairness", 0.0), demand, given.get("method", "fast"))
     if given["cell_size_m"] is not None:
         shown = present.points if present and not places_volunteers else None
         check_cell_size(given["cell_size_m"], demand, allowed, shown)
@@ -124,6 +127,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
         allowed=allowed,
         by_unit=by_unit,
         caps=caps,
+        floors=floors,
+        fairness=given.get("fairness", 0.0),
         daytime=commuting.shares if commuting else None,
         incidents_per_year=given["incidents_per_year"],
         dispatch=dispatch,
