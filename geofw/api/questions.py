@@ -10,7 +10,7 @@ from geofw.api.plan import Plan, as_plan, load
 from geofw.inputs.demand.demand import Demand
 from geofw.options.service import Ambulance, Response, Source
 from geofw.planning.progress import Progress
-from geofw.planning.questions.best_spread import solve_scenario
+from geofw.planning.questions.assessment import solve_scenario
 from geofw.planning.questions.existing_spread import evaluate_scenario
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.preparation import prepare

@@ -9,7 +9,7 @@ from pathlib import Path
 from geofw import __version__
 from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
-from geofw.planning.questions.best_spread import assess, solve_scenario
+from geofw.planning.questions.assessment import assess, solve_scenario
 from geofw.planning.questions.existing_spread import evaluate_scenario
 from geofw.planning.questions.fewest_volunteers import reach_target
 from geofw.planning.scenario.definition import Scenario
@@ -75,7 +75,7 @@ def _run(job: Job, progress: Progress) -> JobResult:
     outcome: Outcome | None
     if job.target is not None:
         marks["target"], fewest = reach_target(job.scenario, job.target, stage(progress, 0, 0.9), job.notes)
-        outcome = fewest and assess(fewest, stage(progress, 0.9, 1))
+        outcome = assess(fewest, stage(progress, 0.9, 1)) if fewest else None
     elif job.volunteers is not None:
         outcome = solve_scenario(job.scenario, job.volunteers, progress)
     else:

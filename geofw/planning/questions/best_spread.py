@@ -2,22 +2,15 @@
 
 import time
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, score as score_on, survival_at
-from geofw.core.frank_wolfe.loop import optimise
-from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
-from geofw.core.problem import Incidents, Measure, OnStep, Problem, Score, Solution, Step, relative_gap
-from geofw.core.reference import METHODS
+from geofw.core.evaluation.scoring import Scorer, survival_at
+from geofw.core.problem import Incidents, Measure, Score, Solution
 from geofw.errors import InputError
 from geofw.options import declared
-from geofw.planning.fairness.solution import FairSolution, fair_solution, fairness_findings
 from geofw.planning.model.region import LEAST_ATOMS, Region
-from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import (
     FEW_VOLUNTEERS,
@@ -26,14 +19,9 @@ from geofw.planning.questions.baselines import (
     negligible_beside,
     with_atoms_error,
 )
-from geofw.planning.questions.rounding import largest_remainders
-from geofw.planning.results.fields import Fields
-from geofw.planning.results.summary import make_outcome
+from geofw.planning.questions.optimisation import optimise_in, spread_of
 from geofw.planning.scenario.definition import Scenario
-from geofw.planning.uncertainty.cross_validation import Validation, cross_validate, held_out
-from geofw.planning.uncertainty.ranges import assumption_ranges
-
-_SEARCH_SHARE = 0.75
+from geofw.planning.uncertainty.cross_validation import Validation, cross_validate
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +82,6 @@ def check_volunteers(scenario: Scenario, volunteers: float) -> float:
     return number
 
 
-def solve_scenario(scenario: Scenario, volunteers: float, progress: Progress | None = None) -> Outcome:
-    best = search(scenario, volunteers, stage(progress, 0, _SEARCH_SHARE))
-    return assess(best, stage(progress, _SEARCH_SHARE, 1))
-
-
 def search(
     scenario: Scenario, volunteers: float, progress: Progress | None = None, start: BestSpread | None = None
 ) -> BestSpread:
@@ -107,8 +90,8 @@ def search(
     started, fold_plans = time.perf_counter(), {}
 
     def score_fold(region: Region, fold: int, arrests: Incidents, report: Progress) -> dict[str, Floats]:
-        solution = _optimise(region, volunteers, report, start and start.fold_plans[fold][0])
-        spread = _spread_of(region, solution)
+        solution = optimise_in(region, volunteers, report, start.fold_plans[fold][0] if start else None)
+        spread = spread_of(region, solution)
         fold_plans[region.scenario.demand.smooth_m, fold] = solution, spread
         spreads = {"plan": spread, "without": Spread(Measure()), **baseline_spreads(region, volunteers)}
         return {
@@ -120,7 +103,7 @@ def search(
     tested = 0.0 if scenario.folds is None else 0.8 if scenario.chooses_width else 0.5
     region, validation = cross_validate(scenario, score_fold, stage(report, 0, tested))
     report = stage(report, tested, 1)
-    solution = _optimise(region, volunteers, report, start and start.solution)
+    solution = optimise_in(region, volunteers, report, start.solution if start else None)
     solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
@@ -131,7 +114,7 @@ def search(
         survivals = scorer.survivals(spread.measures, negligible)
         return scorer.summarise(survivals, np.array(solution.score.without))
 
-    spread, score, unrounded = _spread_of(region, solution), solution.score, solution.score.survival
+    spread, score, unrounded = spread_of(region, solution), solution.score, solution.score.survival
     if solution.amounts is not None and spread.amounts is not None:
         targets, score = spread.amounts, score_of(spread)
         if np.allclose(targets, solution.amounts, rtol=0, atol=1e-6):
@@ -168,112 +151,4 @@ def search(
             for (width_m, fold), plan in fold_plans.items()
             if width_m == region.scenario.demand.smooth_m
         },
-    )
-
-
-def _spread_of(region: Region, solution: Solution) -> Spread:
-    if isinstance(solution, FairSolution):
-        return solution.spread
-    if solution.amounts is None:
-        return Spread(solution.measure)
-    targets = largest_remainders(solution.amounts)
-    return Spread(region.recruited(targets, LEAST_ATOMS), targets)
-
-
-def _score_under(found: BestSpread, region: Region) -> tuple[float, float]:
-    """Survival with the plan and without it under other assumptions, on unseen arrests if it was tested."""
-    if found.validation is None:
-        scored = score_on(region.model, found.spread.measures, found.score.samples, region.threads)
-        return scored.survival, scored.without
-    survivals = [
-        [
-            survival_at(region.model, new, held_out(region, fold), region.threads)
-            for new in (spread.measures, Measure())
-        ]
-        for fold, (_, spread) in found.fold_plans.items()
-    ]
-    with_plan, without = np.hstack(survivals).mean(axis=1)
-    return float(with_plan), float(without)
-
-
-def _stepper(report: Progress) -> OnStep:
-    done = 0.0
-
-    def on_step(step: Step) -> None:
-        nonlocal done
-        done = max(done, min(step.progress, 1.0))
-        report(0.02 + 0.88 * done, f"Placing volunteers (best so far {step.survival:.2%})")
-
-    return on_step
-
-
-def _optimise(region: Region, volunteers: float, report: Progress, start: Solution | None) -> Solution:
-    start = start.ordinary if isinstance(start, FairSolution) else start
-    first = start and (start.measure if start.amounts is None else start.amounts)
-    if not region.scenario.fairness:
-        return _most_survivors(volunteers, region, first, _stepper(report))
-    ordinary = _most_survivors(volunteers, region, first, _stepper(stage(report, 0, 0.2)))
-    solve = partial(_most_survivors, volunteers)
-    return fair_solution(region, volunteers, ordinary, solve, stage(report, 0.2, 0.9))
-
-
-def _most_survivors(volunteers: float, region: Region, start: Any, on_step: OnStep | None = None) -> Solution:
-    """`start` is None or a measure, or else under `by_unit` the amounts."""
-    scenario = region.scenario
-    if scenario.by_unit:
-        profiles = Profiles(*region.recruit_profiles(), scenario.caps, scenario.floors)
-        return optimise_profiles(region.model, profiles, volunteers, scenario.effort, on_step, start=start)
-    problem = Problem(region.model, region.ground, volunteers)
-    if scenario.method != "fast":
-        return METHODS[scenario.method](problem, scenario.effort, on_step)
-    return optimise(problem, scenario.effort, on_step, start=start)
-
-
-def assess(found: BestSpread, progress: Progress | None = None) -> Outcome:
-    """Add the layers, the rasters and the summary."""
-    region, spread, solution = found.region, found.spread, found.solution
-    shown = spread.measures
-    if not isinstance(shown, Measure):
-        assert spread.amounts is not None
-        shown = region.even_atoms(region.homes, spread.amounts)
-    bound, warnings = found.bound, []
-    gap = None if bound is None else relative_gap(found.unrounded_survival, bound, found.without)
-    converged = None if gap is None else bool(gap <= region.scenario.effort.gap)
-    if bound is None and solution.is_concave:
-        converged = False
-        warnings.append(
-            "The bound came out below the plan's own survival, by more than sampling explains. So nothing is "
-            "proved about other spreads. The plan's survival was measured separately, and holds. Please "
-            "report this."
-        )
-    loss = found.unrounded_survival - found.survival
-    history = [
-        {"seconds": step.seconds, "survival": step.survival, "bound": step.bound, "fresh": step.fresh}
-        for step in solution.history
-    ]
-    search_results = {
-        "survival_bound": bound,
-        "gap": gap,
-        "converged": converged,
-        "stationarity": None if solution.is_concave else solution.gap,
-        "sampling_margin": solution.margin,
-        "stopped": solution.stopped,
-        "history": history,
-        "rounding": {"fractional_survival": found.unrounded_survival, "loss": loss}
-        if region.scenario.by_unit
-        else None,
-    }
-    findings: Summary = {"warnings": warnings}
-    if found.validation is not None:
-        findings["cross_validation"] = found.validation.summary(region.scenario.incidents_per_year)
-    started = time.perf_counter()
-    solve = partial(_most_survivors, found.volunteers)
-    findings |= fairness_findings(region, solution, spread, found.survival, solve)
-    if region.scenario.settings["ranges"]:
-        findings["ranges"] = assumption_ranges(region, partial(_score_under, found), stage(progress, 0, 0.3))
-        progress = stage(progress, 0.3, 1)
-    fields = Fields(region, spread.measures, shown, spread.amounts)
-    seconds = found.solve_seconds, found.seconds + time.perf_counter() - started
-    return make_outcome(
-        fields, found.volunteers, found.score, found.baselines, search_results, seconds, progress, findings
     )

@@ -12,8 +12,8 @@ from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import SURE_MASS, commuting
-from geofw.planning.scenario.folds import FOLDS
 from geofw.planning.uncertainty.cross_validation import fold_region, held_out
+from geofw.planning.uncertainty.folds import FOLDS
 
 
 def survival_range(scenario: Scenario) -> tuple[float, float]:

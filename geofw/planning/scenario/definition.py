@@ -20,8 +20,8 @@ from geofw.inputs.demand.demand import Demand
 from geofw.options.declarations import MOST_VOLUNTEERS
 from geofw.options.service import Response
 from geofw.planning.dispatch.definition import Dispatch
-from geofw.planning.scenario.folds import Folds
 from geofw.planning.scenario.survival_curves import SurvivalCurve
+from geofw.planning.uncertainty.folds import Folds
 
 if TYPE_CHECKING:
     from geofw.inputs.service.existing_volunteers import Existing

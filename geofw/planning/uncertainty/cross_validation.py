@@ -13,7 +13,7 @@ from geofw.planning.outcome import Summary
 from geofw.planning.progress import Progress, stage
 from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
-from geofw.planning.scenario.folds import FOLDS, Folds
+from geofw.planning.uncertainty.folds import FOLDS, Folds
 
 # Survival settles long before the bound does, so a fold's search may stop at this gap.
 FOLD_GAP = 0.1

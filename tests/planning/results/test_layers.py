@@ -55,7 +55,7 @@ def test_a_baseline_replaces_a_poor_plan_and_the_bound_stays(monkeypatch):
         samples = region.samples(volunteers, "test")
         return Solution(measure, score(region.model, measure, samples, 1), 0.2, 0.0, "time_limit", ())
 
-    monkeypatch.setattr(solving, "_optimise", all_in_one_spot)
+    monkeypatch.setattr(solving, "optimise_in", all_in_one_spot)
     demand = demand_of(blocks([[1, 5, 2]]))
     plan = solve(demand, 15)
     assert plan.survival == max(plan.baselines.values())

@@ -6,7 +6,7 @@ import numpy as np
 
 from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
-from geofw.planning.scenario.folds import FEWEST_ARRESTS, Folds, listed_arrests, make_folds
+from geofw.planning.uncertainty.folds import FEWEST_ARRESTS, Folds, listed_arrests, make_folds
 
 # With too few arrests to choose a width by. On a city's arrests, wider kernels lost what the points know.
 USUAL_SMOOTH_M = 400.0
