@@ -22,7 +22,7 @@ from geofw.planning.model.service_curves import service_curves
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.survival_curves import SurvivalCurve
 from geofw.planning.streets.clipping import BORDER_M, allowed_streets, inhabited, streets_in
-from geofw.planning.streets.driving import Drives
+from geofw.planning.streets.driving import drives_from
 from geofw.planning.streets.smoothing import StreetSmoothing
 
 
@@ -95,4 +95,4 @@ class StreetRegion(Region):
         return self._along(*lived, self.home_shapes, self.row_shares)
 
     def nearest_stations(self, stations: Floats) -> NearestStations:
-        return Drives(self.streets, stations, self.threads)
+        return drives_from(self.streets, stations, self.threads)

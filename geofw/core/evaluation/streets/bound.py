@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.streets.sample import StreetGain
+from geofw.core.evaluation.streets.gain import StreetGain
 from geofw.core.geometry.streets.allowed import StreetGround
 
 BRANCHES = 4

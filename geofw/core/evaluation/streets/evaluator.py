@@ -15,9 +15,9 @@ from geofw.core.problem import Incidents, Measure, Model, Problem
 
 STEPS = 64
 # Shares of the room in the gap: for the scatter of a sample, the kinks in the tables, and a cut.
-SCATTER, KINKS, CUT = 0.055, 0.1, 0.04
+SCATTER, KINKS, CUT = 0.1, 0.12, 0.05
 # The room that the peaks of a sample's own gain take, for each unit of mass × slope × weight × spacing.
-PEAKS = 3.0
+PEAKS = 2.0
 MOST_GROWTH = 8
 # What an incident takes beside its tables, with its lists and its share of the fresh samples.
 INCIDENT_BYTES = 1500
@@ -63,9 +63,7 @@ class OnStreets(Evaluator):
         steps = min(max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16), MOST_STEPS)
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
         incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
-        fresh = np.clip(
-            last.count_for(SCATTER * room), incidents / 5, max(min(incidents, 1e5), incidents / 5)
-        )
+        fresh = np.clip(last.count_for(SCATTER * room), incidents / 6, incidents / 3)
         return StreetLevel(
             tolerance=tolerance,
             incidents=int(incidents),

@@ -8,7 +8,8 @@ from geofw.arrays import Floats
 from geofw.core.evaluation.interface import Objective
 from geofw.core.evaluation.plane.search.atoms import local_peaks
 from geofw.core.evaluation.streets.bound import bound_gain
-from geofw.core.evaluation.streets.sample import StreetGain, StreetLevel, StreetSample
+from geofw.core.evaluation.streets.gain import StreetGain
+from geofw.core.evaluation.streets.sample import StreetLevel, StreetSample
 from geofw.core.geometry.point_sets import as_complex, merged, thinned
 from geofw.core.geometry.streets.allowed import StreetGround
 from geofw.core.geometry.streets.network import Spots
@@ -94,7 +95,8 @@ class StreetSearch:
         at_atoms, self._worthwhile = gains[: len(atoms.edge)], (gain.spent + harmless) / mass
         self.overshoot = dot(at_atoms, self.deployment.masses) - gain.spent
         self._is_wanted, self._found = at_atoms > gain.spent / mass, float(gains.max())
-        if not self._probes_suffice and not self._ground.is_sites:
+        if not self._probes_suffice and self._model.demand.exact and not self._ground.is_sites:
+            # A few true points leave the probes far apart.
             slack = max(harmless / mass, 0.5 * (self._found - gain.spent / mass))
             _, between, more = bound_gain(
                 gain, self._ground, self._found, self._worthwhile, slack, lambda: False

@@ -8,10 +8,9 @@ at the cut, which keeps survival concave and errs only upward.
 import numpy as np
 
 from geofw.arrays import Floats, Ints
+from geofw.core.geometry.streets.distances import Distances
 from geofw.core.geometry.streets.search_kernels import Indices, Metres
 from geofw.core.jit.compilation import vector_kernel
-
-Lists = tuple[Ints, Indices, Metres]
 
 # Columns of the result, one row an incident. ADDED leaves out the sure responder, who adds OPTIMISM. SPENT is
 # Σ new mass × G. With no cut, G ends in a jump of TAIL. COUNT atoms lie within CUT.
@@ -27,7 +26,7 @@ def _survival(curves: Floats, kind: int, knot: float) -> float:
 
 @vector_kernel
 def sum_lists(
-    lists: Lists,
+    lists: Distances,
     kinds: Ints,
     radii: Metres,
     vacancies: Floats,
@@ -67,7 +66,7 @@ def sum_lists(
 
 @vector_kernel
 def tabulate(
-    lists: Lists,
+    lists: Distances,
     kinds: Ints,
     weights: Floats,
     vacancies: Floats,
@@ -112,7 +111,7 @@ def tabulate(
 
 @vector_kernel
 def new_atoms_only(
-    lists: Lists, drops: Floats, found: Floats, weights: Floats, vacancies: Floats, number: Ints
+    lists: Distances, drops: Floats, found: Floats, weights: Floats, vacancies: Floats, number: Ints
 ) -> tuple[Ints, Indices, Metres]:
     """Each list's length, atoms and weighted drops, with atoms whose `number` is −1 folded in."""
     first, members, _ = lists

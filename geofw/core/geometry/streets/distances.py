@@ -24,7 +24,9 @@ BATCH_NODES = 8000
 # About what a tile costs, in the units of `split_work`.
 TILE_WORK = 50_000
 LONGEST_M = 1e8
-_NO_CUT = np.empty((0, 4)), np.full(1, np.inf), 1.0, math.inf
+# The most that is kept of a search. Past it, searching again is the better use of memory.
+MOST_KEPT_BYTES = 4e8
+_NO_CUT = np.empty((0, 4)), np.empty(0, np.int64), np.empty((0, 1), np.float32), 1.0, 0.0, math.inf
 
 
 class Distances(NamedTuple):
@@ -79,16 +81,23 @@ class Sources:
         self.columns = (*(column.astype(np.float32) for column in (edge, along, leg)), *points.T.copy())
 
     def search(
-        self, use: Callable[[Batch], Output], radii: Metres, cut: tuple = _NO_CUT, busy: Ints | None = None
-    ) -> list[Output]:
+        self,
+        use: Callable[[Batch], Output],
+        radii: Metres,
+        cut: tuple = _NO_CUT,
+        *,
+        busy: Ints | None = None,
+        keeps: bool = False,
+    ) -> tuple[list[Output], Searched]:
         """`use` on the searches, in order and in several threads. A `cut` lowers the `radii` in place.
 
         Args:
             busy: The tiles to search from, if not all.
+            keeps: Whether to keep the distances, if there is room.
         """
         network, nodes, tiles = self.network, self.network.node_count, len(self.filled) // LANES
         graph = network.arcs, network.ends, network.lengths, self.columns, cut, radii
-        parts = split_work(np.full(tiles, TILE_WORK), self.threads)
+        parts, kept = split_work(np.full(tiles, TILE_WORK), self.threads), {}
 
         def search_part(part: tuple[int, int]) -> list[Output]:
             # Memory that is never touched costs nothing, so there is room for the whole network.
@@ -99,19 +108,48 @@ class Sources:
             )
             first = np.empty(part[1] - part[0] + 1, np.int64)
             reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 3), np.uint32)
-            metres, outputs = np.empty((nodes + BATCH_NODES, LANES), np.float32), []
+            metres, outputs, batches = np.empty((nodes + BATCH_NODES, LANES), np.float32), [], []
             for tile, stop in _runs(part, busy):
                 while tile < stop:
-                    after = search(tile, stop, *graph, scratch, BATCH_NODES, first, reached, metres)
-                    rows, found = (
+                    after, rows = search(tile, stop, *graph, scratch, BATCH_NODES, first, reached, metres)
+                    found = first[: after - tile + 1], reached[: first[after - tile]], metres[:rows]
+                    batch = Batch(
+                        self,
+                        part[0],
                         slice(tile * LANES, after * LANES),
-                        (first[: after - tile + 1], reached, metres),
+                        found,
+                        radii[tile * LANES : after * LANES],
                     )
-                    outputs.append(use(Batch(self, part[0], rows, found, radii[rows])))
+                    outputs.append(use(batch))
+                    if keeps and room[0] > 0:
+                        room[0] -= sum(array.nbytes for array in found)
+                        batches.append(batch._replace(found=tuple(array.copy() for array in found)))
                     tile = after
+            kept[part[0]] = batches
             return outputs
 
-        return [output for outputs in run_parts(search_part, parts, self.threads) for output in outputs]
+        room = [MOST_KEPT_BYTES]
+        outputs = [output for each in run_parts(search_part, parts, self.threads) for output in each]
+        is_whole = keeps and room[0] > 0
+        return outputs, Searched(self, radii, [kept[start] for start, _ in parts] if is_whole else None)
+
+
+class Searched(NamedTuple):
+    """A search that can be used again: from its batches, part by part, or else by searching afresh."""
+
+    sources: Sources
+    radii: Metres
+    parts: list[list[Batch]] | None
+
+    def again(self, use: Callable[[Batch], Output], busy: Ints | None = None) -> list[Output]:
+        if self.parts is None:
+            return self.sources.search(use, self.radii, busy=busy)[0]
+
+        def use_part(batches: list[Batch]) -> list[Output]:
+            tiles = [(batch.rows.start // LANES, batch.rows.stop // LANES) for batch in batches]
+            return [use(batch) for batch, span in zip(batches, tiles, strict=True) if _runs(span, busy)]
+
+        return [output for each in run_parts(use_part, self.parts, self.sources.threads) for output in each]
 
 
 def _runs(part: tuple[int, int], busy: Ints | None) -> list[tuple[int, int]]:
@@ -138,7 +176,7 @@ def within(
     tiles, sorted_targets = Sources(network, sources, alert_radius, threads), Targets(network, targets)
     radii = np.broadcast_to(np.minimum(limits_m, LONGEST_M), count)[tiles.filled].astype(np.float32)
     firsts, members, metres = zip(
-        *tiles.search(lambda batch: batch.lists(sorted_targets), radii), strict=True
+        *tiles.search(lambda batch: batch.lists(sorted_targets), radii)[0], strict=True
     )
     first = np.cumsum(np.concatenate([[0], *map(np.diff, firsts)]))
     columns = sorted_targets.order.astype(np.int32)[np.concatenate(members)]

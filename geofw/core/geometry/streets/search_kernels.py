@@ -40,27 +40,30 @@ def search(
     ends: Ints,
     lengths: Floats,
     sources: tuple[Metres, Metres, Metres, Floats, Floats],
-    cut: tuple[Floats, Floats, float, float],
+    cut: tuple[Floats, Ints, Metres, float, float, float],
     radii: Metres,
     scratch: tuple[Indices, Indices, Metres],
     enough: int,
     first: Ints,
     reached: Indices,
     metres: Metres,
-) -> int:
-    """Search from one tile after another until `enough` rows of `metres` are used. Returns the next tile.
+) -> tuple[int, int]:
+    """Search from one tile after another until `enough` rows of `metres` are used.
 
+    Returns the next tile, and the rows used.
     The k-th tile's edges are `reached[first[k]:first[k + 1]]`, each with the rows of `metres` for its two
     ends. Distances up to `radii` are exact, and longer ones may be too long.
 
     Args:
-        cut: The crowd, the mass that ends a search at even steps of radius, that step, and the alert radius.
-            Where there is a crowd, `radii` are lowered to the first ring that holds enough of it.
+        cut: The crowd; each source's kind; for each kind, the log of the survival at stake at even steps of
+            radius; that step; the log of what is negligible; and the alert radius. `radii` are lowered to the
+            first ring that holds so much of the crowd that what is left is negligible.
         scratch: For each node, 0 or 1 + its slot. The table of slots. Each slot's least unscanned distance.
     """
     first_arc, heads, arc_metres, arc_edges = arcs
     edges, alongs, legs, xs, ys = sources
-    crowd, needed, step, alert_radius = cut
+    crowd, kinds, at_stake, step, negligible, alert_radius = cut
+    needed = np.full(LANES, FAR)
     slot_of, slots, keys = scratch
     far, room, one = like(metres, FAR), len(slots), np.uint32(1)
     base, found, done = 0, 0, 0
@@ -118,8 +121,11 @@ def search(
             for slot in range(weighed, count if len(crowd) else 0):
                 slots[crowded, CROWDED], there_mass = slot, crowd[slots[slot, NODE], MASS]
                 crowded, mass = crowded + (there_mass > 0), mass + there_mass
-            weighed, wanted = count, needed[min(int(ring / step), len(needed) - 1)]
-            if mass >= wanted:
+            weighed, column = count, min(int(ring / step), at_stake.shape[1] - 1)
+            for lane in range(LANES if len(crowd) else 0):
+                needed[lane] = at_stake[kinds[tile * LANES + lane], column] - negligible
+            wanted = if_at_most(limits, ring, far, load(needed, 0))
+            if mass >= least(wanted):
                 passed = like(metres, 0.0)
                 for k in range(crowded):
                     slot = slots[k, CROWDED]
@@ -129,7 +135,7 @@ def search(
                         x, y = crowd[node, X], crowd[node, Y]
                         walked = walked + _alerted(xs, ys, tile, x, y, alert_radius - spread, metres)
                     passed += if_at_most(walked, ring - spread, crowd[node, MASS], 0.0)
-                limits = if_at_most(like(metres, wanted), passed, minimum(limits, ring), limits)
+                limits = if_at_most(wanted, passed, minimum(limits, ring), limits)
             if total(if_at_most(limits, ring, 0.0, 1.0)) == 0:
                 break
 
@@ -138,7 +144,7 @@ def search(
             slot_of[slots[slot, NODE]] = 0
         base, tile, done = base + count, tile + 1, done + 1
         first[done] = found
-    return tile
+    return tile, base
 
 
 @kernel
