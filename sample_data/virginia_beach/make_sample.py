@@ -44,6 +44,8 @@ def main(source: Path) -> None:
     for name, label in (("stations", "Station"), ("aeds_modelled", "Modelled defibrillator")):
         points = gpd.read_file(source / f"{name}.geojson")
         points.insert(0, "name", [f"{label} {number + 1}" for number in range(len(points))])
+        if name == "stations":
+            points.insert(1, "ambulances", 1)
         points.to_file(HERE / f"{name}.geojson", RFC7946="YES")
 
 

@@ -21,7 +21,7 @@ from geofw.inputs.geometry.crs import appearance, crs_label, trial_points
 from geofw.inputs.geometry.projection import WGS84, middle_longitude, move_points, unwrapped
 from geofw.inputs.service.companion_files import companion_crs, is_near, read_companion
 from geofw.inputs.streets.limits import MOST_VERTICES, too_large
-from geofw.inputs.streets.osm import Box, is_osm, read_osm
+from geofw.inputs.streets.osm import WORLD, Box, is_osm, read_osm
 from geofw.inputs.tables.table import Table
 
 OPTION = "--streets"
@@ -96,27 +96,32 @@ def _read(source: Source, where: str | None, demand: Demand, window: Floats) -> 
     if not isinstance(source, str | os.PathLike):
         return read_companion(source, OPTION, demand, ())
     (path, name), part = existing_file(source, OPTION), split_source(source)[1]
+
+    def cut(crs: CRS) -> Box | None:
+        box = _box_in(crs, window, demand)
+        return None if box is None or (crs.is_geographic and max(-box[0], box[2]) > 180) else box
+
     with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, readable(name):
         if part is None and path.suffix.lower() == ".zip":
             path = _streets_of_zip(path, name, Path(scratch))
         if is_osm(path.name):
             tags = re.findall(r"[^\W\d][\w:]*", where or "")
-            return read_osm(path, name, _box_in(WGS84, window, demand) or (-180, -90, 180, 90), tags)
+            return read_osm(path, name, _box_in(WGS84, window, demand) or WORLD, tags)
         if part is None and path.suffix.lower() in (".gpkg", ".gdb"):
             layers = [layer for layer in part_names(path) if _STREET_LAYER.search(layer)]
             part = layers[0] if len(layers) == 1 else None
-        return read_companion(path if part is None else f"{path}::{part}", OPTION, demand, ())
+        return read_companion(path if part is None else f"{path}::{part}", OPTION, demand, (), window=cut)
 
 
 def _streets_of_zip(path: Path, name: str, scratch: Path) -> Path:
     """The zip's one extract or layer of streets, unpacked without the rest. Else the zip itself."""
     try:
         with zipfile.ZipFile(path) as archive:
-            members = [PurePosixPath(member.replace("\\", "/")) for member in archive.namelist()]
+            named = {PurePosixPath(member.replace("\\", "/")): member for member in archive.namelist()}
     except zipfile.BadZipFile:
         return path
     members = [
-        member for member in members if not any(part.startswith((".", "__MACOSX")) for part in member.parts)
+        member for member in named if not any(part.startswith((".", "__MACOSX")) for part in member.parts)
     ]
     found = [member for member in members if is_osm(member.name) or member.suffix.lower() == ".gpkg"]
     shapefiles = [member for member in members if member.suffix.lower() == ".shp"]
@@ -124,5 +129,10 @@ def _streets_of_zip(path: Path, name: str, scratch: Path) -> Path:
         found += [member for member in shapefiles if _STREET_LAYER.search(member.stem)]
     if len(found) != 1 or len(shapefiles) == 1:
         return path
-    unpack(path, name, scratch)
-    return scratch / found[0]
+    unpack(
+        path,
+        name,
+        scratch,
+        [named[each] for each in members if each.with_suffix("") == found[0].with_suffix("")],
+    )
+    return next(each for each in scratch.rglob("*") if each.name == found[0].name)

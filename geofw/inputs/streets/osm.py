@@ -95,7 +95,7 @@ def _highways(path: Path, name: str) -> Iterator[Any]:
             # Two passes, since Overpass writes the ways before their nodes.
             with osmium.io.Reader(source, osmium.osm.NODE) as reader:
                 osmium.apply(reader, locator)
-            ways = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(
+            ways: Any = osmium.FileProcessor(source, osmium.osm.WAY).with_filter(
                 osmium.filter.KeyFilter("highway")
             )
             has_places = any(node.location.valid() for way in islice(ways, 1) for node in way.nodes)

@@ -24,7 +24,7 @@ WALKING_MARGIN_M, DRIVING_MARGIN_M, MARGIN_MIN = 5_000.0, 15_000.0, 20.0
 # A point this far from any street is not covered. In a town, half of all points are well within the second.
 UNCOVERED_M, SPARSE_M = 500.0, 175.0
 # Shares of the arrests: at points not covered, on units' ground not covered, and where no road leads.
-MOST_UNCOVERED, MOST_UNCOVERED_GROUND, MOST_CUT_OFF = 0.02, 0.05, 0.001
+MOST_UNCOVERED, MOST_UNCOVERED_GROUND, MOST_CUT_OFF = 0.02, 0.05, 0.005
 _TRIAL_POINTS = 5_000
 _WIDER = "Give --streets a layer that covers the region, with a margin."
 

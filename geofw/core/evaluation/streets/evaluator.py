@@ -14,10 +14,12 @@ from geofw.core.geometry.streets.places import AlongStreets
 from geofw.core.problem import Incidents, Measure, Model, Problem
 
 STEPS = 64
-# Shares of the room in the gap: for the scatter of a sample, the kinks in the tables, and a cut.
-SCATTER, KINKS, CUT = 0.1, 0.12, 0.05
+# Shares of the room in the gap: for the scatter of a sample, the kinks in the tables, and the cuts.
+SCATTER, KINKS, CUT, EXACT_CUT = 0.09, 0.25, 0.05, 0.01
 # The room that the peaks of a sample's own gain take, for each unit of mass × slope × weight × spacing.
 PEAKS = 2.0
+# The same for a jump, for each unit of mass × its height × weight.
+JUMPS, USUAL_DETOUR = 4.0, 1.3
 MOST_GROWTH = 8
 # What an incident takes beside its tables, with its lists and its share of the fresh samples.
 INCIDENT_BYTES = 1500
@@ -55,12 +57,16 @@ class OnStreets(Evaluator):
     def next_level(self, model: Model, mass: float, tolerance: float, last: Diagnostics) -> StreetLevel:
         room, wanted = tolerance * last.benefit, float(last.incidents)
         if isinstance(model.demand, AlongStreets):
-            slope = _steepness(model) * sum(period.share * period.availability for period in model.periods)
-            wanted = model.demand.claims.sum() * (PEAKS * mass * slope / room) ** 0.5
+            present = sum(period.share * period.availability for period in model.periods)
+            wanted = model.demand.claims.sum() * (PEAKS * mass * present * _steepness(model) / room) ** 0.5
+            at_margin = min(last.spent / last.benefit, 1.0)
+            wanted = max(wanted, JUMPS * mass * present * _jump(model) * at_margin / room)
             wanted = min(max(wanted, 6000, last.count_for(SCATTER * room)), MOST_GROWTH * last.incidents)
         # A heavy atom has a kink in every table at its own distance.
         for_kinks = min(last.level.steps * last.overshoot / (KINKS * room), TABLE_ENTRIES / wanted)
         steps = min(max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16), MOST_STEPS)
+        if (model.curves.added[:, 0] == model.curves.added[:, -1]).all():
+            steps = 1  # a target time has nothing but its jump
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
         incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
         fresh = np.clip(last.count_for(SCATTER * room), incidents / 6, incidents / 3)
@@ -69,7 +75,7 @@ class OnStreets(Evaluator):
             incidents=int(incidents),
             fresh=int(max(fresh, 2000)),
             atoms=int(min(atoms_for(model, mass, tolerance, last), MOST_ATOMS)),
-            negligible=CUT * room,
+            negligible=(EXACT_CUT if model.demand.exact else CUT) * room,
             is_capped=incidents < wanted,
             steps=int(steps),
         )
@@ -79,3 +85,10 @@ def _steepness(model: Model) -> float:
     """The slope of an exponential with the start and the area of the highest curve."""
     curves = model.curves
     return curves.most_added**2 / max(float(np.trapezoid(curves.highest, dx=curves.step)), 1e-300)
+
+
+def _jump(model: Model) -> float:
+    """What a typical curve drops by where it ends, or at the usual walk from the edge of the alert radius."""
+    curves = model.curves
+    knot = min(USUAL_DETOUR * model.travel.alert_radius / curves.step, curves.added.shape[1] - 1)
+    return float(curves.added[:, int(knot)].mean())

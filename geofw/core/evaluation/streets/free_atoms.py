@@ -16,8 +16,12 @@ from geofw.core.geometry.streets.network import Spots
 from geofw.core.optimisers.lbfgs import dot, maximise
 from geofw.core.problem import Measure, Model
 
-# Of the objective in one round, at a gap of 0.01.
-EVALUATIONS = 16
+# Of the objective in one round, at a gap of 0.01. True points are few, so they can afford more.
+EVALUATIONS, EXACT_EVALUATIONS = 16, 40
+# The share of the tolerance by which a peak between the probes makes the gain rough.
+ROUGH = 0.5
+# Of the tables' error at the atoms, about the share that shows at other probes.
+BESIDE_ATOMS = 0.3
 # The incidents at which the oracle tries the gain, for each edge. The bound covers the others.
 PROBES_EACH = 8
 # Shares of an atom's mean mass: what a new one starts with, and what one must hold to stay.
@@ -42,6 +46,8 @@ class StreetSearch:
     ) -> None:
         self._model, self._ground, self._mass, self._rng, self._threads = model, ground, mass, rng, threads
         self.box, self._peaks = ground.box, np.empty((0, 2))
+        # Whether the gain peaks between the probes. A few true points leave those far apart.
+        self._is_rough = model.demand.exact
         self.deployment = Measure() if start is None else self._with_mass(start.sites, start.masses)
 
     def refine(self, sample: StreetSample, level: StreetLevel) -> None:
@@ -55,6 +61,7 @@ class StreetSearch:
         # Between junctions and incidents the walks are concave, so a convex curve has no peak there.
         is_convex = curves.bends is None and not curves.added[:, -1].max() > 1e-8 * curves.most_added
         self._probes_suffice = stride == 1 and is_convex and np.isinf(self._model.travel.alert_radius)
+        self._probes_suffice |= ground.is_sites and curves.bends is None
         if not len(self.deployment.masses):
             self.deployment = self._first_measure()
 
@@ -83,26 +90,31 @@ class StreetSearch:
             masses = np.append(measure.masses[kept], np.full(len(peaks), NEWBORN * usual))
             measure = self._with_mass(np.vstack([measure.sites[kept], peaks]), masses)
         objectives = [self._sample.objective(k, measure, level) for k in range(len(self._model.periods))]
-        evaluations = int(EVALUATIONS * max(0.01 / level.tolerance, 1.0) ** 0.4)
+        evaluations = int(
+            (EXACT_EVALUATIONS if self._model.demand.exact else EVALUATIONS)
+            * max(0.01 / level.tolerance, 1.0) ** 0.4
+        )
         self.deployment = Measure(
             measure.sites, corrected(objectives, measure.masses, evaluations, must_stop)
         )
 
     def linear_oracle(self, gain: StreetGain, harmless: float) -> float:
-        atoms, mass = self._ground.network.locate(self.deployment.sites, self._threads), self._mass
-        probes = Spots(*map(np.concatenate, zip(atoms, self._probes, strict=True)))
-        sites, gains = probes.points, gain.at_spots(probes)
-        at_atoms, self._worthwhile = gains[: len(atoms.edge)], (gain.spent + harmless) / mass
-        self.overshoot = dot(at_atoms, self.deployment.masses) - gain.spent
-        self._is_wanted, self._found = at_atoms > gain.spent / mass, float(gains.max())
-        if not self._probes_suffice and self._model.demand.exact and not self._ground.is_sites:
-            # A few true points leave the probes far apart.
-            slack = max(harmless / mass, 0.5 * (self._found - gain.spent / mass))
+        atoms, mass, probes = self.deployment.sites, self._mass, self._probes
+        gains, self._worthwhile = gain.at_spots(probes), (gain.spent + harmless) / mass
+        is_atom = np.isin(as_complex(probes.points), as_complex(atoms))
+        self._is_wanted = gain.at_atoms > gain.spent / mass
+        self._found = float(gains[~is_atom].max(initial=gain.at_atoms.max()))
+        # The tables err most at the atoms, which matters only where the bound must rely on them there.
+        self.overshoot = mass * max(gains[is_atom].max(initial=0.0) - gain.at_atoms.max(), 0.0)
+        self.overshoot *= BESIDE_ATOMS if self._probes_suffice else 1.0
+        sites = probes.points
+        if self._is_rough and not self._probes_suffice and not self._ground.is_sites:
+            slack = max(harmless / mass, 0.15 * (self._found - gain.spent / mass))
             _, between, more = bound_gain(
                 gain, self._ground, self._found, self._worthwhile, slack, lambda: False
             )
             sites, gains = np.vstack([sites, between]), np.append(gains, more)
-            self._found = float(gains.max())
+            self._found = float(more.max(initial=self._found))
         self._peaks = self._worth_adding(sites, gains)
         return mass * self._found
 
@@ -114,12 +126,19 @@ class StreetSearch:
             return mass * self._found * (1 + 1e-5)  # more than single precision errs
         peaks = bound_gain(gain, self._ground, self._found, good_enough / mass, slack / mass, must_stop)
         self._peaks = np.vstack([self._worth_adding(peaks.sites, peaks.gains), self._peaks])
+        hidden = mass * (peaks.gains.max(initial=0.0) - self._found)
+        self._is_rough |= hidden > ROUGH * self._level.tolerance * gain.spent
         return mass * peaks.bound
 
     def _worth_adding(self, sites: Floats, gains: Floats) -> Floats:
         hot = np.flatnonzero(gains > self._worthwhile)
         hot = hot[np.unique(as_complex(sites[hot]), return_index=True)[1]]
-        return sites[hot[local_peaks(sites[hot], gains[hot], self._threads)]]
+        hot = hot[~np.isin(as_complex(sites[hot]), as_complex(self.deployment.sites))]
+        peaks = hot[local_peaks(sites[hot], gains[hot], self._threads)]
+        # Near in a straight line may be far on foot, so the best of the others are tried too.
+        others = np.setdiff1d(hot, peaks)
+        others = others[np.argsort(-gains[others], kind="stable")[: len(self.deployment.masses) // 4]]
+        return sites[np.append(peaks, others)]
 
 
 def corrected(

@@ -30,7 +30,11 @@ class _Tables(NamedTuple):
 
 
 class StreetGain:
-    """The gain of a deployment on a sample, for each unit of new mass."""
+    """The gain of a deployment on a sample, for each unit of new mass.
+
+    Attributes:
+        at_atoms: The exact gain at each atom of a measure. Elsewhere it comes from tables, which err upward.
+    """
 
     def __init__(
         self, model: Model, walks: Walks, deployment: Deployment, negligible: float, steps: int
@@ -42,16 +46,24 @@ class StreetGain:
         self._tables = [_Tables(*(np.empty(shape, np.float32) for shape in shapes)) for _ in model.periods]
         curve = walks.added, walks.added if curves.bends is None else curves.bends, float(curves.step)
 
-        def fill(listed: Listed) -> None:
+        def fill(listed: Listed) -> tuple[Ints, Floats]:
             rows, found, own = listed.rows, listed.found, weights[listed.period][listed.rows]
             cuts, tails, *tables = self._tables[listed.period].take(rows)
             cuts[:], tails[:] = np.maximum(found[:, CUT], 1e-20), found[:, TAIL] * own
-            tabulate(listed.lists, walks.kinds[rows], own, listed.vacancies, *curve, found, *tables)
+            gains = tabulate(listed.lists, walks.kinds[rows], own, listed.vacancies, *curve, found, *tables)
+            # Neighbouring incidents list atoms with neighbouring numbers, so the sums span few.
+            low = int(listed.lists.members.min(initial=len(listed.numbers)))
+            sums = np.bincount(listed.lists.members - np.uint32(low), gains)
+            kept = np.flatnonzero(sums)
+            return listed.numbers[low + kept], sums[kept]
 
         self.added = self.spent = 0.0
+        self.at_atoms = np.zeros(max(len(new.masses) for _, new in model.by_period(deployment)))
         self._searches = []
         for walked in walks.of(dict(enumerate(model.by_period(deployment))), negligible, fill, keeps=True):
             self._searches.append((walked.searched, list(walked.found)))
+            numbers, sums = map(np.concatenate, zip(*walked.outputs, strict=True))
+            self.at_atoms += np.bincount(numbers + 1, sums, len(self.at_atoms) + 1)[1:]
             for period, found in walked.found.items():
                 shares = walks.weights * model.periods[period].share
                 self.added += dot(shares, found[:, ADDED] + found[:, OPTIMISM])

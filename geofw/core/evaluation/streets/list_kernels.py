@@ -76,16 +76,17 @@ def tabulate(
     found: Floats,
     gains: Metres,
     turns: Metres,
-) -> None:
-    """Weight × (G − TAIL) at even steps up to each cut, followed by zeros.
+) -> Floats:
+    """Fill `gains` with weight × (G − TAIL) at even steps up to each cut. Returns weight × G at each atom.
 
     Where the curves have `bends`, `turns` gets how much steeper that may have turned before each step.
     """
     first, members, metres = lists
     steps, absent = gains.shape[1] - 2, np.empty(len(members) + 1)
+    at_atoms = np.zeros(len(members))
     for i in range(len(kinds)):
         start, kind, k, width = first[i], kinds[i], int(found[i, COUNT]), found[i, CUT] / steps
-        absent[0] = weights[i]
+        absent[0], tail = weights[i], weights[i] * found[i, TAIL]
         for j in range(k):
             absent[j + 1] = absent[j] * vacancies[members[start + j]]
         # Summed from the far end, so that small values keep their digits.
@@ -97,16 +98,20 @@ def tabulate(
                 nearer = _survival(curves, kind, metres[np.uint64(start + k - 1)] / step)
                 gain += absent[np.uint64(k)] * (nearer - further)
                 further, k = nearer, k - 1
+                at_atoms[np.uint64(start + k)] = gain + tail
             nearer = _survival(curves, kind, at / step)
             gain += absent[np.uint64(k)] * (nearer - further)
             further, gains[i, np.uint64(steps - 1 - back)] = nearer, gain
             if len(turns):
                 end = min(int((at + width) / step), bends.shape[1] - 1)
                 turns[i, steps - back] = absent[k] * (bends[kind, end] - bends[kind, int(at / step)]) / step
+        for j in range(k):
+            at_atoms[start + j] = gain + tail
         if len(turns):
             turns[i, 0] = turns[i, steps + 1] = 0.0
             for knot in range(steps + 1):
                 turns[i, knot + 1] += turns[i, knot]
+    return at_atoms
 
 
 @vector_kernel

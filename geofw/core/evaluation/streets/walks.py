@@ -9,7 +9,7 @@ from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.streets.list_kernels import OPTIMISM, sum_lists
 from geofw.core.geometry.streets.distances import Batch, Distances, Searched, Sources, Targets
 from geofw.core.geometry.streets.network import Network, Spots
-from geofw.core.geometry.streets.search_kernels import MASS, SPREAD, X, Y
+from geofw.core.geometry.streets.search_kernels import MASS, SPREAD
 from geofw.core.problem import Curves, Measure, Period
 
 # A search that is kept for later rounds goes on until this many times less survival is at stake.
@@ -106,7 +106,7 @@ class Walks:
         if searched is None:
             crowd = _crowd(sources.network, spots, list(masses.values()))
             least = float(np.log(max(negligible / (FORESIGHT if keeps else 1), 1e-36)))
-            cut = crowd, *self._stakes, least, sources.alert_radius
+            cut = crowd, *self._stakes, least
             outputs, searched = sources.search(sum_batch, np.full(len(self.kinds), reach), cut, keeps=keeps)
         if keeps:
             self._kept |= dict.fromkeys(periods, searched)
@@ -117,10 +117,7 @@ def _crowd(network: Network, spots: Spots, masses: Sequence[Floats]) -> Floats:
     """The least mass of any period, gathered at the nodes, by which a search tells when to stop."""
     rest = network.lengths[spots.edge] - spots.along
     node = network.ends[spots.edge, (rest < spots.along).astype(np.int64)]
-    crowd = np.zeros((network.node_count, 4))
-    crowd[:, MASS], crowd[:, [X, Y]] = (
-        np.bincount(node, np.min(masses, axis=0), len(crowd)),
-        network.node_points,
-    )
+    crowd = np.zeros((network.node_count, 2))
+    crowd[:, MASS] = np.bincount(node, np.min(masses, axis=0), len(crowd))
     np.maximum.at(crowd[:, SPREAD], node, np.minimum(rest, spots.along) + spots.leg)
     return crowd

@@ -26,7 +26,7 @@ TILE_WORK = 50_000
 LONGEST_M = 1e8
 # The most that is kept of a search. Past it, searching again is the better use of memory.
 MOST_KEPT_BYTES = 4e8
-_NO_CUT = np.empty((0, 4)), np.empty(0, np.int64), np.empty((0, 1), np.float32), 1.0, 0.0, math.inf
+_NO_CUT = np.empty((0, 2)), np.empty(0, np.int64), np.empty((0, 1), np.float32), 1.0, 0.0
 
 
 class Distances(NamedTuple):
@@ -45,7 +45,7 @@ class Targets:
         extent = (spots.along, spots.along) if stretches is None else (stretches.start, stretches.end)
         self.rows = np.column_stack([spots.along, spots.leg, spots.points, *extent])[self.order]
         counts = np.bincount(spots.edge + 1, minlength=len(network.lengths) + 1)
-        self.first = np.cumsum(counts).astype(np.uint32)
+        self.first, self.longest_leg = np.cumsum(counts).astype(np.uint32), float(spots.leg.max(initial=0))
 
 
 class Batch(NamedTuple):
@@ -60,7 +60,7 @@ class Batch(NamedTuple):
     def walks(self, targets: Targets) -> tuple[Ints, Indices, Metres]:
         """For each tile its first row, and in each row a target with the walk to it from every source."""
         sources, tile = self.sources, self.rows.start // LANES
-        places = targets.first, targets.rows, sources.alert_radius
+        places = targets.first, targets.rows, targets.longest_leg, sources.alert_radius
         return gather(tile, *self.found, sources.network.lengths, sources.columns, *places)
 
     def lists(self, targets: Targets) -> Distances:
@@ -96,7 +96,8 @@ class Sources:
             keeps: Whether to keep the distances, if there is room.
         """
         network, nodes, tiles = self.network, self.network.node_count, len(self.filled) // LANES
-        graph = network.arcs, network.ends, network.lengths, self.columns, cut, radii
+        graph = *network.arcs, network.ends, network.lengths, network.node_points
+        question = graph, self.columns, self.alert_radius, cut, radii
         parts, kept = split_work(np.full(tiles, TILE_WORK), self.threads), {}
 
         def search_part(part: tuple[int, int]) -> list[Output]:
@@ -104,14 +105,14 @@ class Sources:
             scratch = (
                 np.zeros(nodes, np.uint32),
                 np.empty((nodes + 1, 5), np.uint32),
-                np.empty(nodes, np.float32),
+                np.empty((nodes, 2), np.float32),
             )
             first = np.empty(part[1] - part[0] + 1, np.int64)
-            reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 3), np.uint32)
+            reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 4), np.uint32)
             metres, outputs, batches = np.empty((nodes + BATCH_NODES, LANES), np.float32), [], []
             for tile, stop in _runs(part, busy):
                 while tile < stop:
-                    after, rows = search(tile, stop, *graph, scratch, BATCH_NODES, first, reached, metres)
+                    after, rows = search(tile, stop, *question, scratch, BATCH_NODES, first, reached, metres)
                     found = first[: after - tile + 1], reached[: first[after - tile]], metres[:rows]
                     batch = Batch(
                         self,

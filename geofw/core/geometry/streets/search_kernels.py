@@ -19,8 +19,10 @@ Indices = NDArray[np.uint32]
 FAR = np.float32(1e30)
 # A ring is this much wider than the last, or a share of its radius if that is more.
 RING_M, RING_SHARE = 50.0, 0.07
-# Columns of `crowd`: the mass nearest to each node, how far from it that may be, and the node's place.
-MASS, SPREAD, X, Y = range(4)
+# Columns of `crowd`: the mass nearest to each node, and how far from it that may be.
+MASS, SPREAD = range(2)
+# For each slot: the least walk through it that is not yet scanned, and its way back into the alert radius.
+KEY, WAY_BACK = range(2)
 # Columns of the table of slots. The last two are lists of slots: those to scan, and those with mass.
 NODE, IS_QUEUED, IS_SCANNED, QUEUE, CROWDED = range(5)
 
@@ -33,14 +35,23 @@ def _alerted(xs: Floats, ys: Floats, tile: int, x: float, y: float, radius: floa
 
 
 @kernel
+def _way_back(node_points: Floats, node: int, box: tuple[float, float, float, float], radius: float) -> float:
+    """The least walk from a node to anywhere within `radius` of a box."""
+    if radius >= FAR:
+        return 0.0
+    x, y = node_points[node, 0], node_points[node, 1]
+    dx, dy = max(box[0] - x, x - box[2], 0.0), max(box[1] - y, y - box[3], 0.0)
+    return max(0.9999 * np.sqrt(dx * dx + dy * dy) - radius, 0.0)
+
+
+@kernel
 def search(
     tile: int,
     stop: int,
-    arcs: tuple[Indices, Indices, Metres, Indices],
-    ends: Ints,
-    lengths: Floats,
+    graph: tuple[Indices, Indices, Metres, Indices, Ints, Floats, Floats],
     sources: tuple[Metres, Metres, Metres, Floats, Floats],
-    cut: tuple[Floats, Ints, Metres, float, float, float],
+    alert_radius: float,
+    cut: tuple[Floats, Ints, Metres, float, float],
     radii: Metres,
     scratch: tuple[Indices, Indices, Metres],
     enough: int,
@@ -48,35 +59,36 @@ def search(
     reached: Indices,
     metres: Metres,
 ) -> tuple[int, int]:
-    """Search from one tile after another until `enough` rows of `metres` are used.
+    """Search from tile after tile until `enough` rows of `metres` are used. Returns the next tile and row.
 
-    Returns the next tile, and the rows used.
     The k-th tile's edges are `reached[first[k]:first[k + 1]]`, each with the rows of `metres` for its two
-    ends. Distances up to `radii` are exact, and longer ones may be too long.
+    ends, and its way back. Walks up to `radii` that end within the alert radius are exact. Others may be too
+    long.
 
     Args:
         cut: The crowd; each source's kind; for each kind, the log of the survival at stake at even steps of
-            radius; that step; the log of what is negligible; and the alert radius. `radii` are lowered to the
-            first ring that holds so much of the crowd that what is left is negligible.
-        scratch: For each node, 0 or 1 + its slot. The table of slots. Each slot's least unscanned distance.
+            radius; that step; and the log of what is negligible. `radii` are lowered to the first ring that
+            holds so much of the crowd that what is left is negligible.
+        scratch: For each node, 0 or 1 + its slot, and the two tables of slots.
     """
-    first_arc, heads, arc_metres, arc_edges = arcs
+    first_arc, heads, arc_metres, arc_edges, ends, lengths, node_points = graph
     edges, alongs, legs, xs, ys = sources
-    crowd, kinds, at_stake, step, negligible, alert_radius = cut
-    needed = np.full(LANES, FAR)
+    crowd, kinds, at_stake, step, negligible = cut
     slot_of, slots, keys = scratch
-    far, room, one = like(metres, FAR), len(slots), np.uint32(1)
+    far, needed, room, one = like(metres, FAR), np.full(LANES, FAR), len(slots), np.uint32(1)
     base, found, done = 0, 0, 0
     first[0] = 0
     while tile < stop and base < enough:
-        count = 0
+        x, y, count = load(xs, tile), load(ys, tile), 0
+        box = least(x), least(y), -least(0.0 - x), -least(0.0 - y)
         for lane in range(tile * LANES, (tile + 1) * LANES):
             edge = int(edges[lane])
             for side in range(2):
                 node = ends[edge, side]
                 if slot_of[node] == 0:
                     slots[count, NODE], slots[count, IS_QUEUED], slots[count, IS_SCANNED] = node, 0, 0
-                    keys[count] = 0.0  # a source's own edge is reached even if neither of its ends is
+                    # A source's own edge is reached even if neither of its ends is.
+                    keys[count, KEY] = keys[count, WAY_BACK] = 0.0
                     store(metres, base + count, far)
                     count += 1
                     slot_of[node] = count
@@ -88,7 +100,7 @@ def search(
             ring += np.float32(max(RING_M, RING_SHARE * ring))
             head = tail = 0
             for slot in range(count):
-                if keys[slot] <= ring:
+                if keys[slot, KEY] <= ring:
                     slots[tail, QUEUE], slots[slot, IS_QUEUED] = slot, 1
                     tail += 1
             while head != tail:
@@ -96,12 +108,15 @@ def search(
                 head = head + 1 if head + 1 < room else 0
                 node, walked = slots[here, NODE], load(metres, base + here)
                 is_new = slots[here, IS_SCANNED] == 0
-                keys[here], slots[here, IS_QUEUED], slots[here, IS_SCANNED] = FAR, 0, 1
+                keys[here, KEY], slots[here, IS_QUEUED], slots[here, IS_SCANNED] = FAR, 0, 1
                 for arc in range(first_arc[node], first_arc[node + one]):
                     to = heads[arc]
                     if slot_of[to] == 0:
                         slots[count, NODE], slots[count, IS_QUEUED], slots[count, IS_SCANNED] = to, 0, 0
-                        keys[count] = FAR
+                        keys[count, KEY], keys[count, WAY_BACK] = (
+                            FAR,
+                            _way_back(node_points, to, box, alert_radius),
+                        )
                         store(metres, base + count, far)
                         count += 1
                         slot_of[to] = count
@@ -110,11 +125,13 @@ def search(
                         back = np.uint32(ends[arc_edges[arc], 0] != node)
                         reached[found, 0] = arc_edges[arc]
                         reached[found, one + back], reached[found, 2 - back] = base + here, base + there
+                        reached[found, 3] = keys[here, WAY_BACK]
                         found += 1
                     old, new = load(metres, base + there), walked + arc_metres[arc]
                     store(metres, base + there, minimum(old, new))
-                    key = least(if_at_most(old, new, far, if_at_most(new, limits, new, far)))
-                    keys[there] = min(keys[there], key)
+                    at_best = new + keys[there, WAY_BACK]
+                    key = least(if_at_most(old, new, far, if_at_most(at_best, limits, at_best, far)))
+                    keys[there, KEY] = min(keys[there, KEY], key)
                     if key <= ring and slots[there, IS_QUEUED] == 0:
                         slots[np.uint32(tail), QUEUE], slots[there, IS_QUEUED] = there, 1
                         tail = tail + 1 if tail + 1 < room else 0
@@ -132,8 +149,8 @@ def search(
                     node = slots[slot, NODE]
                     walked, spread = load(metres, base + slot), crowd[node, SPREAD]
                     if alert_radius < FAR:
-                        x, y = crowd[node, X], crowd[node, Y]
-                        walked = walked + _alerted(xs, ys, tile, x, y, alert_radius - spread, metres)
+                        east, north = node_points[node, 0], node_points[node, 1]
+                        walked = walked + _alerted(xs, ys, tile, east, north, alert_radius - spread, metres)
                     passed += if_at_most(walked, ring - spread, crowd[node, MASS], 0.0)
                 limits = if_at_most(wanted, passed, minimum(limits, ring), limits)
             if total(if_at_most(limits, ring, 0.0, 1.0)) == 0:
@@ -157,6 +174,7 @@ def gather(
     sources: tuple[Metres, Metres, Metres, Floats, Floats],
     first_target: Indices,
     targets: Floats,
+    longest_leg: float,
     alert_radius: float,
 ) -> tuple[Ints, Indices, Metres]:
     """For each tile of a search: its first row, and in each row a target with the walks to it.
@@ -178,6 +196,8 @@ def gather(
         )
         for k in range(first[done], first[done + 1]):
             edge = reached[k, 0]
+            if reached[k, 3] > lengths[edge] + longest_leg:
+                continue
             for target in range(first_target[edge], first_target[edge + one]):
                 along, start, end = targets[target, 0], targets[target, 4], targets[target, 5]
                 round_ends = minimum(
@@ -194,7 +214,7 @@ def gather(
                 members[count] = target
                 count += 1
         rows[done + 1] = count
-    return rows, members, walks
+    return rows, members[:count], walks[:count]
 
 
 @kernel
