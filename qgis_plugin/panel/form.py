@@ -239,7 +239,9 @@ class Form(QWidget):
         """The question as it stands, with its layers as they are now."""
         question, values = self.question.currentData(), self.values()
         request.check(question, values)
-        name = snapshot.file_name(values["TITLE"] or time.strftime(f"%Y-%m-%d %H%M {question}"))
+        name = snapshot.file_name(
+            values["TITLE"] or f"{time.strftime('%Y-%m-%d %H%M')} {_subject(question, values)}"
+        )
         return request.Request(question, self.with_layers(values), folders.unused(self.home() / name))
 
     def with_layers(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -257,6 +259,14 @@ class Form(QWidget):
         """The folder that holds each run's."""
         typed = os.path.expanduser(self.folder.filePath().strip())
         return _usual_folder().parent / typed if typed else _usual_folder()
+
+
+def _subject(question: str, values: dict[str, Any]) -> str:
+    """A comparison calls plans by their folders' names."""
+    for name, noun in {"VOLUNTEERS": "volunteers", "NEW_AEDS": "defibrillators", "POSTS": "posts"}.items():
+        if values[name]:
+            return f"{noun} {values[name]:.0f}"
+    return "today" if question == EVALUATE else question
 
 
 def _usual_folder() -> Path:

@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor
 
 from ..command.answer import read_summary
+from ..question.layout import PLACE
 
 # The planner's base map shows through.
 OPACITY = 0.8
@@ -42,7 +43,7 @@ class PlanLayer:
         return f"{folder / 'plan.gpkg'}|layername={self.stem}"
 
 
-SITES = PlanLayer("sites", "SITES_LAYER", "New sites", is_optional=True)
+SITES = PlanLayer("sites", "SITES_LAYER", "New sites")
 VOLUNTEERS = PlanLayer("volunteers", "VOLUNTEERS_LAYER", "Volunteers")
 STREETS = PlanLayer("streets", "STREETS_LAYER", "Streets", is_optional=True)
 UNITS = PlanLayer("units", "UNITS_LAYER", "Units")
@@ -58,9 +59,19 @@ PLAN_LAYERS = (
 )
 
 
+def parts_for(question: str) -> list[PlanLayer]:
+    """A placement adds sites and no volunteers, and the other questions the reverse."""
+    absent = ("volunteers", "density") if question == PLACE else ("sites",)
+    return [part for part in PLAN_LAYERS if part.stem not in absent]
+
+
 def parts_in(folder: Path) -> list[PlanLayer]:
-    saved = read_summary(folder)["checksums"]
-    return [part for part in PLAN_LAYERS if not part.is_optional or f"plan.gpkg/{part.stem}" in saved]
+    summary = read_summary(folder)
+    return [
+        part
+        for part in parts_for(summary["kind"])
+        if not part.is_optional or f"plan.gpkg/{part.stem}" in summary["checksums"]
+    ]
 
 
 def dress(layer: QgsMapLayer, part: PlanLayer, summary: dict[str, Any]) -> tuple[str, bool]:
@@ -74,7 +85,7 @@ def dress(layer: QgsMapLayer, part: PlanLayer, summary: dict[str, Any]) -> tuple
         return part.title, True
     if part is VOLUNTEERS:
         is_few = layer.featureCount() <= _MOST_DOTS_SHOWN and not summary.get("streets")
-        return part.title, not is_placing and (on_points or is_few)
+        return part.title, on_points or is_few
     if part is STREETS:
         return part.title, on_points
     if on_points:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDatumTransform,
     QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerSymbol,
@@ -118,7 +119,9 @@ def _settle_datum(project: QgsProject, layer: QgsVectorLayer) -> None:
         QgsCoordinateReferenceSystem("EPSG:4326"),
     ):
         if target.isValid() and not context.hasTransform(layer.crs(), target):
-            context.addCoordinateOperation(layer.crs(), target, "")  # PROJ then chooses for each point.
+            operations = QgsDatumTransform.operations(layer.crs(), target)
+            if preferred := next((each.proj for each in operations if each.isAvailable), None):
+                context.addCoordinateOperation(layer.crs(), target, preferred)
     project.setTransformContext(context)
 
 

@@ -111,10 +111,9 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterBoolean("LOAD_LAYERS", "Add the layers to the project", True))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder to save in"))
 
-        for part in plan_layers.PLAN_LAYERS:
-            if part is not plan_layers.SITES or self._question == PLACE:
-                output = QgsProcessingOutputRasterLayer if part.is_raster else QgsProcessingOutputVectorLayer
-                self.addOutput(output(part.output, part.title))
+        for part in plan_layers.parts_for(self._question):
+            output = QgsProcessingOutputRasterLayer if part.is_raster else QgsProcessingOutputVectorLayer
+            self.addOutput(output(part.output, part.title))
         self.addOutput(QgsProcessingOutputNumber("SURVIVAL", "Survival, as a share"))
         self.addOutput(QgsProcessingOutputNumber("SURVIVAL_WITHOUT", "Survival without these volunteers"))
         if self._question != EVALUATE:

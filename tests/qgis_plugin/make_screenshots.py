@@ -9,7 +9,9 @@ from support import ROOT
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        Rig(Path(scratch)).prepare().desktop(INSIDE / "real_city.py", time_limit_s=3600)
+        Rig(Path(scratch)).prepare().desktop(
+            INSIDE / "real_city.py", time_limit_s=3600, effort={"GAP_LIMIT": 0.05}
+        )
         for path in (Path(scratch, f"qgis-{name}.png") for name in ("question", "plan", "place", "sweep")):
             few_colours = Image.open(path).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
             few_colours.save(ROOT / "docs" / "images" / path.name, optimize=True)

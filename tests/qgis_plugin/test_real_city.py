@@ -39,11 +39,12 @@ def test_defibrillators_are_placed_beside_that_plans_volunteers_and_labelled(day
 
 def test_a_reopened_project_has_its_answers_and_compares_them(day):
     found = day["reopened_and_compared"]
-    assert (found["at_first"], found["fairer"]) == ("Plan for 20 defibrillators", day["fairer"]["text"])
+    assert found["at_first"] == "Plan for 20 defibrillators"
+    assert found["chosen"] == day["as_the_crow_flies"]["text"]
     assert found["status"] == ""
     (page,) = found["opened"]
-    assert "Fairer" in Path(page).read_text(encoding="utf-8")
-    assert "Fairer" in found["text"]
+    assert "Straight lines" in Path(page).read_text(encoding="utf-8")
+    assert "Straight lines" in found["text"]
 
 
 def test_one_click_gives_another_city_the_realistic_service(day):

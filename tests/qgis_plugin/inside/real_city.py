@@ -31,14 +31,15 @@ def along_streets():
     return found
 
 
-def fairer():
-    choose(FAIRNESS=4, TITLE="Fairer")
+def as_the_crow_flies():
+    choose(STREETS=None, TITLE="Straight lines")
     return shown(run())
 
 
 def defibrillators():
     (volunteers,) = project().mapLayersByName("Volunteers – Plan for 3,000 volunteers")
     choose(QUESTION="place", NEW_AEDS=20, EXISTING=volunteers, CURVE="valenzuela", TITLE=None)
+    choose(STATIONS=None, AMBULANCE_TIME=7.2, INCIDENTS_PER_YEAR=150)
     found = shown(run())
     picture("place", iface.mainWindow())
     labels = iface.mapCanvas().labelingResults().labelsWithinRect(iface.mapCanvas().extent())
@@ -50,8 +51,8 @@ def reopened_and_compared():
     project().clear()
     assert project().read(str(home() / "city.qgz"))
     found = {"at_first": panel().view.plan_button.text()}
-    driver.click_in_tree(project().layerTreeRoot().findGroup("Fairer"))
-    found["fairer"] = panel().view.answer.toPlainText()
+    driver.click_in_tree(project().layerTreeRoot().findGroup("Straight lines"))
+    found["chosen"] = panel().view.answer.toPlainText()
     with driver.browser() as opened:
         driver.pick(panel().view.compare_button, "Plan for 3,000")
         finish()
@@ -76,4 +77,4 @@ def realistic_sweep():
     return found
 
 
-STEPS = [along_streets, fairer, defibrillators, reopened_and_compared, realistic_sweep]
+STEPS = [along_streets, as_the_crow_flies, defibrillators, reopened_and_compared, realistic_sweep]
