@@ -12,7 +12,7 @@ import shapely
 
 from geofw import __version__
 from geofw.export.privacy import ShownPlan
-from geofw.export.text.goal import Summary, adds_to_others, goal_of
+from geofw.export.text.goal import Summary, goal_of
 from geofw.export.text.setting_words import TECHNICAL, label_of
 from geofw.options.declarations import OPTIONS
 from geofw.planning.outcome import FORMAT_VERSION, Outcome
@@ -24,7 +24,7 @@ _PLAN_FIELDS = (
 # What a planner decides, and so may fairly differ. Any other setting changes the model itself.
 _DECISIONS = {
     *("volunteers", "existing", "allow", "exclude", "by_unit", "cap", "floor", "fairness", "method"),
-    *("new_aeds", "posts", "dispatch", "alert_radius"),
+    *("aeds", "new_aeds", "posts", "dispatch", "alert_radius"),
 }
 # These are judged by the arrests that they give.
 _READING = {
@@ -74,15 +74,14 @@ def _shared(summaries: list[Summary], key: str) -> list[str]:
 
 
 def _differing_settings(summaries: list[Summary]) -> dict[str, list[object]]:
-    """A plan from an older geofw lacks the newer settings, and stands for their defaults."""
-    names = dict.fromkeys(name for summary in summaries for name in summary["settings"])
-    values = {name: [each["settings"].get(name, _DEFAULTS.get(name)) for each in summaries] for name in names}
-    return {
-        name: given
-        for name, given in values.items()
-        if any((value or None) != (given[0] or None) for value in given)
-        if name not in TECHNICAL or all(name in summary["settings"] for summary in summaries)
-    }
+    """A setting that an older geofw or another question lacks stands for its default."""
+    differences = {}
+    for name in dict.fromkeys(name for summary in summaries for name in summary["settings"]):
+        given = [summary["settings"].get(name) for summary in summaries]
+        meant = [(_DEFAULTS.get(name) if value is None else value) or None for value in given]
+        if any(value != meant[0] for value in meant):
+            differences[name] = given
+    return differences
 
 
 def _reasons_against(plans: list[Outcome], differences: dict[str, list[object]]) -> list[str]:
@@ -99,18 +98,25 @@ def _reasons_against(plans: list[Outcome], differences: dict[str, list[object]])
         reasons.append(
             "Some were scored on the arrests that they were made for, which flatters them, and others not."
         )
-    fair = (
-        _DECISIONS
-        | _READING
-        | TECHNICAL
-        | {name for name in ("stations", "aeds") if all(differences.get(name, ()))}
-    )
-    fair |= {"smooth"} if all(each.get("cross_validation") for each in summaries) else set()
+    if len({_carry_defibrillators(summary) for summary in summaries}) > 1:
+        reasons.append("In some every volunteer carries a defibrillator, and in others they must fetch one.")
+    fair = _DECISIONS | _READING | TECHNICAL
+    if all(each["settings"].get("stations") for each in summaries):
+        fair.add("stations")
+    if all(each.get("cross_validation") for each in summaries):
+        fair.add("smooth")
     if assumed := [label_of(name).lower() for name in differences if name not in fair]:
         reasons.append(
             f"They make different assumptions ({', '.join(assumed)}), and those move the figures too."
         )
     return reasons
+
+
+def _carry_defibrillators(summary: Summary) -> bool:
+    """A curve with one clock takes it that they do, unless there are public ones to fetch."""
+    settings = summary["settings"]
+    has_public = any(settings.get(name) for name in ("aeds", "new_aeds", "bystander"))
+    return not has_public and settings.get("curve") not in ("waalewijn", "valenzuela", "larsen")
 
 
 def _is_flattered(summary: Summary) -> bool:
@@ -140,7 +146,7 @@ def _has_same_arrests(one: Outcome, other: Outcome) -> bool:
 
 def with_everyone(plan: ShownPlan) -> ShownPlan:
     """New and existing volunteers as one, so that a plan can be held against today."""
-    if "existing_volunteers" not in plan.units or not adds_to_others(plan.summary):
+    if "existing_volunteers" not in plan.units or plan.summary["kind"] == "evaluate":
         return plan
     everyone = plan.units["volunteers"] + plan.units["existing_volunteers"]
     return replace(

@@ -62,14 +62,14 @@ def figure_rows(summary: Summary) -> tuple[list[str], list[list[str]]]:
 
 def _cells(plan: Summary, heading: str) -> dict[str, str]:
     estimate = estimate_of(plan)
-    added = plan["kind"] == "solve" and plan["existing_volunteers"]
+    counts = [plan["existing_volunteers"] if plan["kind"] != "evaluate" else 0, plan["volunteers"]]
     margin = f" ± {figures(100 * uncertainty.ERRORS_IN_95 * estimate.survival_se, 1)}" * estimate.is_unseen
     people = "Survivors a year" if heading == "Survival" else "Arrests a year"
     return {
         "Plan": f"{plan['label']}: {plan['name']}",
-        "Volunteers": (f"{figures(added)} + " if added else "") + figures(plan["volunteers"]),
+        "Volunteers": " + ".join(figures(count) for count in counts if count) or "0",
         heading: percent(estimate.survival) + margin,
-        people: rough(estimate.yearly["total"]) if estimate.yearly else NOTHING,
+        people: f"{estimate.yearly['total']:,.1f}" if estimate.yearly else NOTHING,
         "Of them added": rough(estimate.yearly["extra"]) if estimate.yearly else NOTHING,
     }
 

@@ -69,11 +69,14 @@ def _key_numbers(summary: Summary) -> list[tuple[str, str]]:
     goal, estimate = goal_of(summary), estimate_of(summary)
 
     def change(before: str, after: str) -> str:
-        return after if is_only_help(summary) else f"from {before} to {after}"
+        return after if is_only_help(summary) or before == after else f"from {before} to {after}"
 
     numbers = []
     if estimate.yearly:
-        numbers.append((change(*yearly_words(estimate.yearly)[:2]), f"{goal.people} a year"))
+        before, after, _ = yearly_words(estimate.yearly)
+        numbers.append(
+            (change(before, after), f"{goal.people} a year" + ", much as before" * (before == after))
+        )
     caption = "survive" if goal.counts_survivors else "are reached in time"
     if estimate.is_unseen:
         caption += f" (95% range {uncertainty.survival_range(summary)})"

@@ -32,11 +32,12 @@ def write_picture(brief: Brief, leading: Listing, data: Json, path: Path) -> Non
     for number, line in enumerate(_key_lines(keys)):
         for left, part in line:
             _draw_key(pen, part, left, legend_top + 158 + 36 * number)
-    _draw_words(pen, brief, leading if data["pins"] else None)
+    is_of_volunteers = data["pins"] and GAIN_HEADING not in leading.headings
+    _draw_words(pen, brief, leading, column=1 if is_of_volunteers else -1)
     image.save(path, "PNG", compress_level=3, dpi=(144, 144))
 
 
-def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing | None) -> None:
+def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing, column: int) -> None:
     top = _write(pen, brief.byline, MARGIN - 8, 22, SOFT, most_lines=1)
     top = _write(
         pen, brief.title, top + 8, 48 if len(brief.title) < 50 else 36, NAVY, bold=True, most_lines=3
@@ -50,11 +51,10 @@ def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing | None)
     notes = ". ".join(each for each in notes.split(". ") if "” setting" not in each).rstrip(".") + "."
     notes_top = HEIGHT - MARGIN + 16 - 25 * len(_wrapped(notes, usual_font(19), TEXT_WIDTH, 8))
     _write(pen, notes, notes_top, 19, SOFT, most_lines=8)
-    if leading is None:
+    if not leading.rows:
         _write(pen, brief.headline, top + 36, 26, INK, most_lines=int((notes_top - top - 50) // 34))
         return
     top = _write(pen, leading.caption, top + 40, 22, INK, bold=True, most_lines=2) + 8
-    column = leading.headings.index(GAIN_HEADING) if GAIN_HEADING in leading.headings else 1
     pen.text((MARGIN + TEXT_WIDTH, top + 12), leading.headings[column], SOFT, usual_font(19), "rm")
     for number, row in enumerate(leading.rows, 1):
         if (middle := top + 12 + 42 * number) > notes_top - 30:
@@ -63,9 +63,10 @@ def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing | None)
             (MARGIN + 14, middle - 2), "●", PIN, usual_font(38), "mm"
         )  # Unlike an ellipse, it is smooth.
         pen.text((MARGIN + 14, middle), str(number), "white", usual_font(17, bold=True), "mm")
-        if font := font_for(row[0], 24):
+        name = row[0].removeprefix(f"{number}. ")
+        if font := font_for(name, 24):
             pen.text(
-                (MARGIN + 42, middle), "".join(_wrapped(row[0], font, TEXT_WIDTH - 160, 1)), INK, font, "lm"
+                (MARGIN + 42, middle), "".join(_wrapped(name, font, TEXT_WIDTH - 160, 1)), INK, font, "lm"
             )
         pen.text((MARGIN + TEXT_WIDTH, middle), row[column], INK, usual_font(24), "rm")
 

@@ -69,11 +69,10 @@ def estimate_of(plan: Summary) -> Estimate:
 
 
 def stated(share: float, plan: Summary) -> str:
-    """A percentage with one decimal, or more where the plan's benefit would not show."""
+    """A percentage with one decimal, or two where the plan's benefit would not show."""
     estimate = estimate_of(plan)
-    decimals = 1
-    if 0 < estimate.benefit < 0.01 or (estimate.survival < 0.1 and not estimate.is_unseen):
-        decimals = 3 if 1e-6 < estimate.benefit < 2e-4 else 2
+    is_small = 0 < estimate.benefit < 0.01 or (estimate.survival < 0.1 and not estimate.is_unseen)
+    decimals = 2 if is_small else 1
     text = f"{100 * share:.{decimals}f}"
     return text + "%" if 0 < float(text) < 100 else percent(share, 3 if share > 0.5 else 1)
 
@@ -85,7 +84,7 @@ def yearly_words(yearly: dict[str, float]) -> tuple[str, str, str]:
     (('44', '49', '4.9'), ('44.2', '44.6', '0.42'))
     """
     total, extra = yearly["total"], yearly["extra"]
-    decimals = 0 if extra >= 3 or extra < 0.005 else 1 if extra >= 0.3 else 2
+    decimals = 1 if 0.1 <= extra < 3 or total < 3 else 0
     before, after = (f"{max(value, 0):,.{decimals}f}" for value in (total - extra, total))
     return before if total - extra > 1e-9 else "0", after, rough(extra)
 

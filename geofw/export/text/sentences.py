@@ -47,17 +47,20 @@ def headline(summary: Summary) -> str:
     """The one sentence that matters most."""
     (who, others), goal, estimate = _who(summary), goal_of(summary), estimate_of(summary)
     after, before = stated(estimate.survival, summary), stated(estimate.without, summary)
+    does_change = after != before
     if estimate.is_unseen:
         after += f" (95% range {uncertainty.survival_range(summary)}) {UNSEEN}"
-    if estimate.yearly and not is_only_help(summary):
-        fewer, more, _ = yearly_words(estimate.yearly)
+    fewer, more, _ = yearly_words(estimate.yearly) if estimate.yearly else ("", "", "")
+    if fewer != more and does_change and not is_only_help(summary):
         people = "modelled survivors of cardiac arrest" if goal.counts_survivors else goal.people
         return (
             f"With {who}, {people} go from {fewer} to {more} a year, and {goal.name} from {before} to "
             f"{after}."
         )
     subject = "modelled survival from cardiac arrest" if goal.counts_survivors else goal.name
-    ending = "counting their help alone" if is_only_help(summary) else f"against {before} {others}"
+    ending = f"against {before} {others}" if does_change else f"much the same as {others}"
+    if is_only_help(summary):
+        ending = "counting their help alone"
     return f"With {who}, {subject} is {after}, {ending}."
 
 

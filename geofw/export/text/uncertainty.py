@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from geofw.export.text.goal import Summary, estimate_of, goal_of, rough, stated
+from geofw.export.text.goal import Summary, estimate_of, goal_of, rough
 
 ERRORS_IN_95 = 1.96
 
@@ -25,7 +25,8 @@ def survival_range(plan: Summary) -> str:
     estimate = estimate_of(plan)
     margin = ERRORS_IN_95 * estimate.survival_se
     low, high = max(estimate.survival - margin, 0), min(estimate.survival + margin, 1)
-    return f"{stated(low, plan)} to {stated(high, plan)}"
+    decimals = 1 if margin >= 0.001 else 2
+    return f"{100 * low:.{decimals}f}% to {100 * high:.{decimals}f}%"
 
 
 def extra_range(plan: Summary) -> str | None:

@@ -23,7 +23,7 @@ BROWN = "#a15c07"
 # Name, symbol, colour and radius in pixels.
 _MARKS = {
     "allowed": ("Candidate sites", "circle", "#8794a1", 1.6),
-    "aeds": ("Defibrillators", "diamond", "#00873c", 3.4),
+    "aeds": ("Defibrillators", "diamond", "#c2188b", 3.4),
     "stations": ("Ambulance stations", "square", "#c1121f", 3.6),
     "sites": ("New sites", "circle", "#d9480f", 4.0),
 }

@@ -43,6 +43,7 @@ def test_a_plan_is_held_against_today_with_the_volunteers_that_it_adds_to(make_o
     [
         ({"settings": {"speed": 9}}, "different assumptions (speed)", True),
         ({"settings": {"curve": "within:6"}}, "do not count the same thing", True),
+        ({"settings": {"aeds": "aeds.csv"}}, "must fetch one", True),
         ({"longitude": 6.0}, "different areas", False),
         ({"settings": {"incidents": "calls.csv"}}, "flatters", True),
     ],
@@ -53,8 +54,10 @@ def test_plans_that_are_not_comparable_are_said_to_be_so(make_outcome, tmp_path,
     assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_setting_that_an_older_plan_lacks_stands_for_its_default(make_outcome):
-    newer = make_outcome(settings={"shock_delay": 0.0, "dispatch": "split", "streets": None})
+def test_a_setting_that_a_plan_lacks_stands_for_its_default(make_outcome):
+    newer = make_outcome(
+        settings={"shock_delay": 0.0, "dispatch": "split", "streets": None, "post_availability": 1}
+    )
     assert geofw.compare(make_outcome(), newer).summary["differences"] == {}
 
 

@@ -137,6 +137,12 @@ def test_an_evaluation_claims_no_optimum(said):
     assert text.startswith("With the 40 existing volunteers") and "best spread" not in text
 
 
+def test_a_benefit_too_small_to_show_is_not_dressed_up_in_digits(make_summary):
+    yearly = {"total": 135.62, "extra": 0.03}
+    headline = answer(make_summary(survival_without=0.11999, survivors_per_year=yearly))[0]
+    assert headline.endswith("is 12.00%, much the same as with no volunteers.")
+
+
 def test_one_is_singular(said):
     assert "With 1 volunteer spread" in said(volunteers=1)
     assert "only the 1 already there" in said(existing_volunteers=1, survival_without=0.1)
