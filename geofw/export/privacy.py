@@ -131,7 +131,9 @@ def _squares(arrests: gpd.GeoDataFrame, people: dict[str, gpd.GeoDataFrame], sid
     middles, square = _square_of(pd.concat([layer.geometry for layer in layers]), side)
     of_arrest, *of_people = np.split(square, np.cumsum([len(layer) for layer in layers[:-1]]))
     count, weights = len(middles), arrests["incident_share"].to_numpy(float)
-    columns = {name: np.bincount(of_arrest, arrests[name], count) for name in _SUMS if name in arrests}
+    columns: dict[str, np.ndarray] = {
+        name: np.bincount(of_arrest, arrests[name], count) for name in _SUMS if name in arrests
+    }
     shares = np.where(columns["incident_share"] > 0, columns["incident_share"], np.nan)
     for name in (name for name in _MEANS if name in arrests):
         columns[name] = np.bincount(of_arrest, weights * arrests[name], count) / shares

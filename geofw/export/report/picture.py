@@ -42,9 +42,9 @@ def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing, column
     top = _write(
         pen, brief.title, top + 8, 48 if len(brief.title) < 50 else 36, NAVY, bold=True, most_lines=3
     )
-    for index, (number, caption) in enumerate(brief.numbers[:2]):
+    for index, (figure, caption) in enumerate(brief.numbers[:2]):
         top = _write(
-            pen, number, top + 24, 38 if index or len(number) > 17 else 62, NAVY, bold=True, most_lines=1
+            pen, figure, top + 24, 38 if index or len(figure) > 17 else 62, NAVY, bold=True, most_lines=1
         )
         top = _write(pen, caption, top - 4, 26, SOFT, most_lines=1)
     notes = " ".join(["A planning model, not a forecast.", *brief.cautions[:1], brief.caveat])

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from geofw.export.report.section import GREEN, GREY, ORANGE, Series
 from geofw.export.text.goal import RULES, Summary, estimate_of, goal_of
 from geofw.export.text.uncertainty import ERRORS_IN_95
@@ -100,7 +102,10 @@ def write_chart(summary: Summary, path: Path) -> None:
         without = _without(summary)
         right = axes.secondary_yaxis(
             "right",
-            functions=(lambda share: yearly * (share - without), lambda extra: without + extra / yearly),
+            functions=(
+                lambda share: yearly * np.subtract(share, without),
+                lambda extra: without + extra / yearly,
+            ),
         )
         right.set_ylabel(f"Extra {goal_of(summary).people} a year")
         right.tick_params(colors=_SOFT)

@@ -51,7 +51,7 @@ def _pooled(sites: Floats, masses: Floats) -> tuple[Floats, Floats]:
 def dots_json(
     frame: MapFrame, sites: Floats, masses: Floats, dot_mass: float, colour: str, label: str
 ) -> dict[str, Any]:
-    """Dots for assets/paint.js, the heaviest first so that they hide no others. `label` names `dot_mass`."""
+    """Dots for assets/map/paint.js, the heaviest first, to lie underneath. `label` names `dot_mass`."""
     order = np.argsort(-masses, kind="stable")
     return {
         "places": frame.whole_steps(sites[order]),

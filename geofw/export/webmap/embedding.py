@@ -12,16 +12,16 @@ MOST_PLAIN_BYTES = 2_500_000  # Larger data are deflated, to keep the page withi
 
 _SCRIPTS = (
     "vendor/leaflet/leaflet.js",
-    "assets/paint.js",
-    "assets/legend.js",
-    "assets/table.js",
-    "assets/map.js",
+    "assets/map/paint.js",
+    "assets/map/legend.js",
+    "assets/map/table.js",
+    "assets/map/map.js",
 )
 
 
 def map_head() -> str:
     """The scripts and styles that a page needs before it can show a map."""
-    styles = asset("vendor/leaflet/leaflet.css") + asset("assets/map.css")
+    styles = asset("vendor/leaflet/leaflet.css") + asset("assets/map/map.css")
     return f"<style>{styles}</style>" + "".join(f"\n<script>{asset(name)}\n</script>" for name in _SCRIPTS)
 
 

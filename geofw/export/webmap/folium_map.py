@@ -46,7 +46,7 @@ def build_map(outcome: Outcome) -> folium.Map:
     (south, west), (north, east) = data["corners"]
     middle = [(south + north) / 2, (west + east) / 2]
     plan_map = _OfflineMap(location=middle, tiles=None, zoom_control=False, zoom_snap=0)
-    head = f"{map_head()}\n<script>{asset('assets/folium.js')}</script>"
+    head = f"{map_head()}\n<script>{asset('assets/map/folium.js')}</script>"
     cast(folium.Figure, plan_map.get_root()).header.add_child(_Verbatim(head), name="geofw")
     plan_map.add_child(_PlanLayers(map_script(data)))
     return plan_map

@@ -1,4 +1,4 @@
-"""Everything that a map draws, as JSON values for assets/map.js and for the picture."""
+"""Everything that a map draws, as JSON values for assets/map/map.js and for the picture."""
 
 import geopandas as gpd
 import shapely

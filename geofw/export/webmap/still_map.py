@@ -1,4 +1,4 @@
-"""One layer of a map as an image, from the data that assets/paint.js draws in a browser.
+"""One layer of a map as an image, from the data that assets/map/paint.js draws in a browser.
 
 Pillow draws it in less time than importing matplotlib takes.
 """
@@ -135,12 +135,12 @@ class StillMap:
         return mask
 
     def _draw_raster(self, layer: Json, rings: list[tuple[int | None, list[Pixel]]]) -> None:
-        raster = Image.open(io.BytesIO(base64.b64decode(layer["image"].partition(",")[2])))
+        classes = Image.open(io.BytesIO(base64.b64decode(layer["image"].partition(",")[2])))
         size = (
             round(self._data["size"][0] * self._scale) or 1,
             round(self._data["size"][1] * self._scale) or 1,
         )
-        painted, raster = self._image.copy(), raster.resize(size).convert("RGBA")
+        painted, raster = self._image.copy(), classes.resize(size).convert("RGBA")
         painted.paste(raster, (round(self._left), round(self._top)), raster)
         self._image.paste(painted, mask=self._mask(rings) if layer["trimmed"] else None)
 

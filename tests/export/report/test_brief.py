@@ -64,6 +64,15 @@ def test_a_plan_on_points_is_totalled_in_each_allowed_polygon(make_points_outcom
     assert dict(totals)["West"] in ("6", "9")  # The one on the border counts once.
 
 
+@pytest.mark.parametrize("kind", ["solve", "evaluate"])
+def test_a_plan_with_nobody_in_any_area_has_a_report_and_a_picture(make_outcome, read, tmp_path, kind):
+    outcome = make_outcome(0, kind=kind, survival=0.0, gap=None, baselines={})
+    outcome = with_units(outcome, survival=0.0, survival_without=0.0, gain=0.0)
+    assert "4 of 4 areas" in read(outcome) and "nan" not in read(outcome).split()
+    write_report(outcome, tmp_path / "report.html", tmp_path / "map.png")
+    assert (tmp_path / "map.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_districts_are_listed_before_and_after(make_outcome, read):
     numbers = {"incident_share": 0.5, "volunteers": 20, "survival_without": 0.1, "survival": 0.125}
     rows = [{"name": name, "extra_survivors_per_year": None, **numbers} for name in ("<North>", None)]

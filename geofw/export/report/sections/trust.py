@@ -97,8 +97,8 @@ def ranges_section(summary: Summary) -> Section | None:
         f"The same plan was scored again. {uncertainty.ranges_sentence(summary)} Several wrong at once could "
         "move it further."
     )
-    parts = [opening, Bars(bars, "How far each assumption moves it"), Listing.of_columns(columns, counts)]
-    return Section("What if the assumptions are wrong?", parts)
+    moves, tried = Bars(bars, "How far each assumption moves it"), Listing.of_columns(columns, counts)
+    return Section("What if the assumptions are wrong?", [opening, moves, tried])
 
 
 def _case_words(name: str, value: float) -> str:
