@@ -183,8 +183,11 @@ class _Run:
         meets_gap = self._best.fresh.benefit * (1 + 0.995 * gap) - known
         found = gain.spent + last.excess
         can_meet = level.tolerance <= gap and found < meets_gap
-        slack = 0.06 * room if can_meet else 0.4 * max(room, last.excess)
-        greatest = search.bound(gain, min(meets_gap, found + 0.3 * room), slack, self.is_late)
+        if can_meet:
+            good_enough, slack = meets_gap, 0.06 * room
+        else:
+            good_enough, slack = found, 0.6 * max(level.tolerance * last.scale, last.excess)
+        greatest = search.bound(gain, good_enough, slack, self.is_late)
         self._bound.offer(known + greatest, margin)
         self._record(level, last.number + 1, self._best.fresh.score.survival, is_fresh=True)
         return Diagnostics(

@@ -51,7 +51,7 @@ class Influence(GainField):
 @vector_kernel
 def _slope(x: float, y: float, tables: Tables, travel: tuple[bool, float]) -> complex:
     """The gradient of the tabulated gain, as ∂x + i ∂y. Jumps of the curve have no part in it."""
-    (points, radii, _, convex_gains, other_gains), (l1, alert_radius) = tables, travel
+    (points, radii, _, convex_gains, other_gains, _), (l1, alert_radius) = tables, travel
     steps, slope_x, slope_y = convex_gains.shape[1] - 2, 0.0, 0.0
     for i in range(len(points)):
         dx, dy = x - points[i, 0], y - points[i, 1]

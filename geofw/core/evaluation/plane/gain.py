@@ -88,6 +88,8 @@ class GainField:
     Attributes:
         added: The mean survival that all volunteers add, with those sure responders.
         spent: ∫ g dμ over the new volunteers.
+        scales: How many times each incident counts in `at` and `above`. They start as 1.
+        radii: Past which each incident adds nothing.
         work: Pairs of an incident and a query so far.
     """
 
@@ -102,23 +104,43 @@ class GainField:
         steps: int,
         smooth: bool = False,
     ) -> None:
-        self._points, self._threads = tiles.incidents.points, threads
+        self.points, self._threads = tiles.incidents.points, threads
         self._travel = model.travel.for_kernels
         self._softness = tiles.incidents.spacing * (SOFTNESS if smooth else 0.0)
-        self.size = len(self._points)
+        self.size = len(self.points)
         self._tables: list[Tables] = []
         self.added = self.spent = self.work = 0.0
-        radii = np.zeros(len(self._points))
+        radii, self._spent, self._at_stake = np.zeros((3, self.size))
+        self.scales = np.ones(self.size)
         for period, new in model.by_period(measure):
             found, *gains = walk(model, tiles, period, new, negligible, threads, steps)
             weights = period.share * tiles.incidents.weights
             self.added += float(np.sum(weights * (found[:, ADDED] + found[:, OPTIMISM])))
             self.spent += float(np.sum(weights * found[:, SPENT]))
             tails = found[:, TAIL] * weights * period.availability
-            self._tables.append(Tables(self._points, found[:, RADIUS].copy(), tails, *gains))
+            self._tables.append(Tables(self.points, found[:, RADIUS].copy(), tails, *gains, self.scales))
+            self._spent += weights * found[:, SPENT]
+            self._at_stake += weights * (
+                model.curves.added[tiles.kinds, 0] - found[:, ADDED] - found[:, OPTIMISM]
+            )
             radii = np.maximum(radii, found[:, RADIUS])
+        self.radii = radii
         reach = np.maximum.reduceat(radii, np.arange(0, len(radii), TILE)) * (1 + 1e-9)
         self._tree = build_tree(tiles.boxes + reach[:, None] * [-1, -1, 1, 1])
+
+    def surcharge(self, scales: Floats) -> float:
+        """What a bound must add to `added` − `spent` + b × max g, if incidents count so many times in g."""
+        second_order = 1 - scales + scales * np.log(scales)
+        return float(np.sum((1 - scales) * self._spent + second_order * self._at_stake))
+
+    def lengths(self) -> Floats:
+        """For each incident, the mean distance over which its gain falls off."""
+        heights, areas = np.zeros((2, self.size))
+        for table in self._tables:
+            parts = [part for part in (table.convex, table.concave) if len(part)]
+            heights += table.tails + sum(part[:, 0] for part in parts)
+            areas += table.radii * (table.tails + sum(part.mean(axis=1) for part in parts))
+        return areas / np.maximum(heights, 1e-300)
 
     def at(self, points: Floats, period: int | None = None) -> Floats:
         """The gain at each point, over the whole day or from one period of it."""

@@ -34,13 +34,17 @@ HIGHER = 1 + 2.0**-19
 
 
 class Tables(NamedTuple):
-    """Each incident's weighted G in one period: `convex` + `concave` + `tails` up to its radius, then 0."""
+    """Each incident's weighted G in one period: `convex` + `concave` + `tails` up to its radius, then 0.
+
+    It counts `scales` times.
+    """
 
     points: Floats
     radii: Floats
     tails: Floats
     convex: Table
     concave: Table
+    scales: Floats
 
 
 class Queries(NamedTuple):
@@ -96,7 +100,7 @@ def sum_at_points(
 ) -> None:
     """Add the gains to `out` (blocks, 1, LANES). Within `softness` of an incident its cone is rounded off."""
     (xs, ys, boxes, (first, members)), (l1, alert_radius) = queries, travel
-    points, radii, tails, convex_gains, concave_gains = tables
+    points, radii, tails, convex_gains, concave_gains, scales = tables
     steps = convex_gains.shape[1] - 2
     found = np.empty(TILE + 1, np.uint32)
     places, beyond = np.empty((TILE, LANES), np.uint32), np.empty((TILE, LANES), np.float32)
@@ -114,12 +118,12 @@ def sum_at_points(
                 distance = if_at_most(straight, alert_radius, distance, 2 * radii[i])
                 _note_knots(distance * (steps / radii[i]), steps, k, places, beyond)
                 if tails[i] > 0:
-                    gain += if_at_most(like(out, distance), radii[i], tails[i], 0)
+                    gain += if_at_most(like(out, distance), radii[i], scales[i] * tails[i], 0)
             part = like(beyond, 0)
             for k in range(count):
-                part += _look_up(convex_gains, found[k], k, places, beyond)
+                part += scales[found[k]] * _look_up(convex_gains, found[k], k, places, beyond)
                 if len(concave_gains):
-                    part += _look_up(concave_gains, found[k], k, places, beyond)
+                    part += scales[found[k]] * _look_up(concave_gains, found[k], k, places, beyond)
             gain += like(out, part)
         store(out, block, gain)
 
@@ -140,7 +144,7 @@ def bound_over_cells(
     Cells are 2 × `half` wide.
     """
     (xs, ys, boxes, (first, members)), (l1, alert_radius) = queries, travel
-    points, radii, tails, convex_gains, concave_gains = tables
+    points, radii, tails, convex_gains, concave_gains, scales = tables
     steps = convex_gains.shape[1] - 2
     has_edge = l1 and alert_radius < np.inf  # under L2 the tables themselves end at the alert radius
     found = np.empty(TILE + 1, np.uint32)
@@ -169,14 +173,15 @@ def bound_over_cells(
                     nearest = dx + dy if l1 else straight
                     nearest = if_at_most(straight, alert_radius, nearest, 2 * radii[i])
                     centre = if_at_most(straight, alert_radius, centre, 1e30)
-                    rest += if_at_most(like(out, nearest), radii[i], tails[i] * (1 + 2.0**-30), 0)
+                    rest += if_at_most(like(out, nearest), radii[i], scales[i] * tails[i] * (1 + 2.0**-30), 0)
                 if len(concave_gains):
                     _note_knots(centre, steps, 4 * TILE, places, beyond)
                     near, far = load_pairs(concave_gains, i * (steps + 2), places, 4 * TILE)
+                    near, slope = near * scales[i], (far - near) * scales[i]
                     rounding = HIGHER - 1 + (abs(rising) + abs(falling)) * 2.0**-21
-                    rest += like(out, near + load(beyond, 4 * TILE) * (far - near) - near * rounding)
-                    up += like(out, (far - near) * rising)
-                    down += like(out, (far - near) * falling)
+                    rest += like(out, near + load(beyond, 4 * TILE) * slope - near * rounding)
+                    up += like(out, slope * rising)
+                    down += like(out, slope * falling)
                 _note_knots(centre + rising, steps, 4 * k, places, beyond)
                 _note_knots(centre - rising, steps, 4 * k + 1, places, beyond)
                 _note_knots(centre + falling, steps, 4 * k + 2, places, beyond)
@@ -184,7 +189,9 @@ def bound_over_cells(
             for corner in range(4):
                 part = like(beyond, 0)
                 for k in range(count):
-                    part += _look_up(convex_gains, found[k], 4 * k + corner, places, beyond)
+                    part += scales[found[k]] * _look_up(
+                        convex_gains, found[k], 4 * k + corner, places, beyond
+                    )
                 store(out, 4 * block + corner, load(out, 4 * block + corner) + like(out, part) * HIGHER)
         for corner in range(4):
             offsets = (up if corner < 2 else down) * (1 - 2 * (corner & 1))

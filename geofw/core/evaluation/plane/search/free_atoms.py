@@ -11,6 +11,7 @@ from geofw.core.evaluation.plane.sample import PlaneSample
 from geofw.core.evaluation.plane.search import atoms
 from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
 from geofw.core.evaluation.plane.search.correction import correct
+from geofw.core.evaluation.plane.search.multipliers import flatten
 from geofw.core.evaluation.plane.surrogate import Surrogate
 from geofw.core.geometry.point_sets import as_complex, merged
 from geofw.core.optimisers.lbfgs import dot
@@ -101,15 +102,19 @@ class FreeSearch:
             probes = np.vstack([self._ground.nearest(self._snapped(between), self._threads), points])
         gains = field.at(probes)
         self._peaks = self._worth_adding(probes, gains)
-        return self.mass * float(max(gains.max(), self._gains.max()))
+        highest = flatten(
+            field, np.vstack([probes, sites]), np.append(gains, self._gains), self.mass, self._threads
+        )
+        return self.mass * highest + field.surcharge(field.scales)
 
     def bound(
         self, field: GainField, good_enough: float, slack: float, must_stop: Callable[[], bool]
     ) -> float:
+        surcharge = field.surcharge(field.scales)
         highest = bound_gain(
             field,
             self._ground,
-            good_enough=good_enough / self.mass,
+            good_enough=(good_enough - surcharge) / self.mass,
             slack=slack / self.mass,
             first_cells=self._level.atoms // 2,
             must_stop=must_stop,
@@ -120,7 +125,7 @@ class FreeSearch:
             peaks = self._ground.nearest(self._snapped(peaks), self._threads)
             gains = field.at(peaks)
         self._peaks = np.vstack([self._worth_adding(peaks, gains), self._peaks])
-        return self.mass * highest.bound
+        return self.mass * highest.bound + surcharge
 
     def _worth_adding(self, sites: Floats, gains: Floats) -> Floats:
         hot = np.flatnonzero(gains > self._mean_gain + self._harmless)
