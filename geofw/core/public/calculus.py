@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.gain import GainField, added_survival, table_steps
+from geofw.core.evaluation.plane.gain import GainField
 from geofw.core.evaluation.plane.neighbours import span_of
 from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.sums import added_survival, table_steps
 from geofw.core.problem import Measure
 from geofw.core.public.case import Case, Setting, setting_of
 from geofw.core.public.checks import as_measure, as_number, as_points

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geofw.arrays import Floats, Ints
-from geofw.core.evaluation.plane.neighbours import TILE, list_atoms, present_atoms, tile_radii
+from geofw.core.evaluation.plane.neighbours import TILE, find_nearby, present_atoms
 from geofw.core.jit.compilation import kernel, run_parts, split_work
 from geofw.core.problem import Measure, Period
 from geofw.core.public.case import Setting
@@ -15,9 +15,7 @@ NEGLIGIBLE = 1e-15
 def exact_gain(setting: Setting, measure: Measure, queries: Floats) -> Floats:
     """For each query, the gain's gradient in x and y and the gain itself."""
     model, tiles = setting.model(measure.sites, queries), setting.tiles
-    atoms = present_atoms(measure, Period())
-    radii, _ = tile_radii(model, tiles, atoms, NEGLIGIBLE, None)
-    lists = list_atoms(model, tiles, atoms, radii, None)
+    atoms, radii, _, lists = find_nearby(model, tiles, present_atoms(measure, Period()), NEGLIGIBLE, None)
     incidents = tiles.incidents.points, tiles.incidents.weights
     curve = model.curves.added[0], float(model.curves.step), model.travel.l1
 

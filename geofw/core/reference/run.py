@@ -12,9 +12,9 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.core.certificate.fresh_score import score_afresh
 from geofw.core.certificate.least_bound import LeastBound
-from geofw.core.evaluation.plane.gain import added_survival, table_steps
 from geofw.core.evaluation.plane.neighbours import make_tiles
 from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.sums import added_survival, table_steps
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.jit.compilation import thread_count
 from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution, Step

@@ -2,7 +2,7 @@
 
 Atoms are binned by distance in place of being sorted, each shared between two knots, so that a bin holds
 the mean of μ(B(y, u)) over its width. The result is concave in the masses, and each incident of a tile is
-one lane of a vector. It steers the search only: reported survival and the bound come from the exact kernels.
+one lane of a vector. It steers the search only. `score_in_bins` errs the other way, so it may be reported.
 """
 
 from typing import Any, NamedTuple
@@ -168,3 +168,59 @@ def binned_survival(
             slopes[atom, 1] -= scale * total(steepness * load(kept, 3 * j + 2))
             slopes[atom, 2] += total(gain - steepness * load(kept, 3 * j))
     return total(survival)
+
+
+@kernel
+def score_in_bins(
+    tiles: tuple[int, int],
+    incidents: tuple[Floats, Floats, NDArray[np.float32]],
+    lists: tuple[Ints, NDArray[np.uint32], Floats, Ints],
+    atoms: Floats,
+    curves: tuple[NDArray[np.float32], float],
+    travel: tuple[bool, float],
+    out: Floats,
+) -> None:
+    """The added survival of each incident, with the atoms of each bin moved to their mean distance.
+
+    That can only lower it where the curve is convex, by a term of second order in a bin's width.
+    An incident's curve starts at the item `starts` of the table.
+    """
+    (xs, ys, starts), (first, members, radii, bin_counts) = incidents, lists
+    (added, step), (l1, alert_radius) = curves, travel
+    longest, most_bins = 1, 0
+    for tile in range(tiles[0], tiles[1]):
+        longest, most_bins = max(longest, first[tile + 1] - first[tile]), max(most_bins, bin_counts[tile])
+    pairs, beyond = np.empty((most_bins + 1) * 2 * LANES, np.float32), np.empty((longest, LANES), np.float32)
+    places, own_places = np.empty((longest, LANES), np.uint32), np.empty((1, LANES), np.uint32)
+    lanes = np.empty(LANES, np.float32)
+    for lane in range(LANES):
+        lanes[lane] = own_places[0, lane] = 2 * lane
+    for tile in range(tiles[0], tiles[1]):
+        start, count, bins = first[tile], first[tile + 1] - first[tile], bin_counts[tile]
+        scale, origin_x, origin_y = bins / radii[tile], xs[tile * LANES], ys[tile * LANES]
+        x, y = like(pairs, load(xs, tile) - origin_x), like(pairs, load(ys, tile) - origin_y)
+        for k in range(2 * bins + 2):
+            store(pairs, k, like(pairs, 0.0))
+        for j in range(count):
+            atom = members[start + j]
+            dx, dy = (atoms[atom, 0] - origin_x) - x, (atoms[atom, 1] - origin_y) - y
+            straight = sqrt(dx * dx + dy * dy)
+            distance = minimum((abs(dx) + abs(dy) if l1 else straight) * scale, bins)
+            distance = if_at_most(straight, alert_radius, distance, bins)
+            store(places, j, whole(distance) * (2 * LANES) + load(lanes, 0))
+            store(beyond, j, distance - whole(distance))
+        for j in range(count):
+            mass = like(pairs, atoms[members[start + j], 2])
+            add_pairs(pairs, 0, places, j, mass, mass * load(beyond, j))
+
+        nobody, survival = like(pairs, 1.0), like(pairs, 0.0)
+        for k in range(bins):
+            held, moment = load_pairs(pairs, 2 * LANES * k, own_places, 0)
+            knot = (k + moment / maximum(held, 1e-30)) * (1 / (scale * step))
+            below = whole(minimum(knot, added.shape[1] - 2))
+            store(places, 0, load(starts, tile) + below)
+            near, far = load_pairs(added, 0, places, 0)
+            first_here = nobody * _occupancy(held)
+            survival += first_here * (near + (knot - below) * (far - near))
+            nobody = maximum(nobody - first_here, 1e-20)  # smaller numbers are slow, and add nothing
+        store(out, tile, like(out, survival))

@@ -5,77 +5,21 @@ from typing import Any
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL, Walk, walk_outward
+from geofw.core.evaluation.plane.exact_kernels import ADDED, OPTIMISM, RADIUS, SPENT, TAIL
 from geofw.core.evaluation.plane.gain_kernels import Queries, Tables, bound_over_cells, sum_at_points
 from geofw.core.evaluation.plane.neighbours import (
     TILE,
     Tiles,
-    list_atoms,
     padded,
-    present_atoms,
-    sharpness,
-    tile_radii,
 )
+from geofw.core.evaluation.plane.sums import walk
 from geofw.core.geometry.box_tree import build_tree, group_boxes, near, spatial_order
 from geofw.core.jit.compilation import run_parts, split_work
 from geofw.core.jit.simd import LANES
-from geofw.core.problem import Deployment, Measure, Model, Period
+from geofw.core.problem import Deployment, Model
 
 # How far, in spacings of the sample, the cone of gain round a sampled incident is rounded off.
 SOFTNESS = 0.6
-# Tables are made finer for a hot spot, up to this many entries in all, and this many for an incident.
-MOST_EXTRA_ENTRIES, MOST_STEPS = 8e7, 2**16
-
-
-def table_steps(tiles: Tiles, entries: float = 4e6, most: int = MOST_STEPS) -> int:
-    """The steps of tables that have about so many entries in all."""
-    return int(np.clip(entries / len(tiles.order), 64, most))
-
-
-def walk(
-    model: Model,
-    tiles: Tiles,
-    period: Period,
-    measure: Measure,
-    negligible: float,
-    threads: int | None,
-    steps: int = 0,
-) -> Walk:
-    """One period's exact sums for each incident and, given `steps`, its tables of gain, at least so fine."""
-    curves, incidents, atoms = model.curves, tiles.incidents, present_atoms(measure, period)
-    radii, limit = tile_radii(model, tiles, atoms, negligible, threads)
-    lists, count = list_atoms(model, tiles, atoms, radii, threads), len(incidents.points)
-    if steps:
-        finer = sharpness(model, tiles, atoms, radii, threads).max() / 16
-        steps = max(steps, int(min(steps * finer, MOST_EXTRA_ENTRIES / count, MOST_STEPS)))
-    added = np.ascontiguousarray(curves.added, np.float64)
-    is_split = steps > 0 and curves.bends is not None
-    result = Walk(
-        np.empty((count, 5)),
-        np.empty((count if steps else 0, steps + 2), np.float32),
-        np.empty((count if is_split else 0, steps + 2), np.float32),
-    )
-    arguments = (
-        (incidents.points, tiles.kinds, incidents.weights * period.share * period.availability),
-        (*lists, radii, limit),
-        (atoms.sites, np.exp(-atoms.masses), atoms.new_masses),
-        (added, added if curves.bends is None else curves.bends, float(curves.step)),
-        *(model.travel.for_kernels, negligible, result),
-    )
-    work = 4 * TILE * (np.diff(lists.first) + steps + 10)
-    run_parts(lambda part: walk_outward(part, *arguments), split_work(work, threads), threads)
-    return result
-
-
-def added_survival(
-    model: Model, tiles: Tiles, deployment: Deployment, negligible: float, threads: int | None
-) -> Floats:
-    """What all volunteers add to each incident's survival, in the order of the tiles."""
-    tiles, total = tiles._replace(span=np.inf), np.zeros(len(tiles.order))
-    for period, new in model.by_period(deployment):
-        if len(new.masses) + len(period.existing.masses):
-            total += period.share * walk(model, tiles, period, new, negligible, threads).sums[:, ADDED]
-    return total
 
 
 class GainField:

@@ -43,6 +43,15 @@ class Atoms(NamedTuple):
     tree: Tree
 
 
+class Nearby(NamedTuple):
+    """For each tile, the atoms within its radius. No radius exceeds `limit`."""
+
+    atoms: Atoms
+    radii: Floats
+    limit: float
+    lists: Lists
+
+
 def padded(values: NDArray[Any]) -> NDArray[Any]:
     """A copy that fills its last vector by repeating the last value."""
     return np.concatenate([values, np.repeat(values[-1:], -len(values) % LANES)])
@@ -107,6 +116,11 @@ def sharpness(model: Model, tiles: Tiles, atoms: Atoms, radii: Floats, threads: 
 def list_atoms(model: Model, tiles: Tiles, atoms: Atoms, radii: Floats, threads: int | None) -> Lists:
     """For each tile, every atom within its radius of any of its incidents."""
     return near(atoms.tree, tiles.boxes, radii * (1 + 1e-9), model.travel.l1, threads)
+
+
+def find_nearby(model: Model, tiles: Tiles, atoms: Atoms, negligible: float, threads: int | None) -> Nearby:
+    radii, limit = tile_radii(model, tiles, atoms, negligible, threads)
+    return Nearby(atoms, radii, limit, list_atoms(model, tiles, atoms, radii, threads))
 
 
 def span_of(model: Model, tiles: Tiles, box: Floats) -> float:

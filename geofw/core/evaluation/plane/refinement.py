@@ -10,7 +10,7 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.core.curves import furthest_response
 from geofw.core.evaluation.interface import Diagnostics, Level
-from geofw.core.evaluation.plane.gain import MOST_STEPS
+from geofw.core.evaluation.plane.sums import MOST_STEPS
 from geofw.core.problem import Model, Places
 
 MEMORY_CEILING = 3e9  # bytes

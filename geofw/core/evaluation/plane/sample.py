@@ -2,9 +2,10 @@
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.interface import Objective, Sample
-from geofw.core.evaluation.plane.gain import GainField, added_survival, table_steps
+from geofw.core.evaluation.plane.gain import GainField
 from geofw.core.evaluation.plane.neighbours import make_tiles
 from geofw.core.evaluation.plane.refinement import PlaneLevel
+from geofw.core.evaluation.plane.sums import added_survival, table_steps
 from geofw.core.evaluation.plane.surrogate import GAIN, PeriodSurrogate
 from geofw.core.problem import Deployment, Incidents, Measure, Model
 

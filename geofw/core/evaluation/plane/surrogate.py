@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.binned_kernels import Bins, binned_survival, tabulate_drops
 from geofw.core.evaluation.plane.exact_kernels import RADIUS, TAIL
-from geofw.core.evaluation.plane.gain import walk
 from geofw.core.evaluation.plane.neighbours import (
     TILE,
     Atoms,
@@ -21,6 +20,7 @@ from geofw.core.evaluation.plane.neighbours import (
     tile_radii,
 )
 from geofw.core.evaluation.plane.refinement import PlaneLevel
+from geofw.core.evaluation.plane.sums import walk
 from geofw.core.jit.compilation import kernel, run_parts, split_work
 from geofw.core.problem import Measure, Model, Period
 
