@@ -247,7 +247,7 @@ class Solution:
         raw_bound: As it was computed: no measure of this mass on this ground survives better.
         margin: The part of it that allows for the error of the solver's sample.
         allowance: How far sampling error alone can put a score on these samples above a true bound.
-        stopped: `gap`, `time_limit`, `memory`, `stalled` or `iterations`.
+        stopped: `gap`, `time_limit`, `memory`, `stalled`, `settled` or `iterations`.
         amounts: Where atoms are profiles, the mass given to each.
         is_concave: If not, nothing is bounded, and `gap` tells only how near a stationary point the plan is.
     """

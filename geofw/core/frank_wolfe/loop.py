@@ -76,7 +76,7 @@ def run_search(
         for last_round in islice(run.improve(level), 2):
             diagnostics = run.certify(level, last_round)
             gap = run.solution().gap
-            if not (is_final and effort.gap < gap < NARROW_MISS * effort.gap):
+            if not (evaluator.is_concave and is_final and effort.gap < gap < NARROW_MISS * effort.gap):
                 break
         if last_round is None:
             return run.solution("time_limit")
@@ -90,6 +90,9 @@ def run_search(
         least_gap, seen = min(gap, least_gap), level.incidents
         if gap == 0 or (gap <= effort.gap and is_final and (last_round.is_settled or idle)):
             return run.solution("gap")
+        if not evaluator.is_concave and is_final and last_round.is_settled:
+            # The gap proves nothing here, so it is not worth closing once survival has stopped rising.
+            return run.solution("settled")
         if run.is_late():
             return run.solution("time_limit")
         if idle >= PATIENCE or (level.is_capped and idle):
@@ -153,7 +156,7 @@ class _Run:
         margin = self._best.fresh.likely_margin(len(weights)) if self._best else 0.0
         harmless = HARMLESS * max(level.tolerance / REFINEMENT, min(level.tolerance, gap))
         search.refine(sample, level)
-        benefit, excess = -np.inf, np.inf
+        benefit, excess, is_concave = -np.inf, np.inf, evaluator_of(model).is_concave
         for number in range(1, MOST_ROUNDS + 1):
             search.improve(lambda: holds or self.is_late())
             if self._best and number == 1 and self.is_late():
@@ -164,7 +167,7 @@ class _Run:
             excess = search.linear_oracle(gain, harmless * scale) - gain.spent
             self._record(level, number, floor + gain.added)
             is_settled = benefit - last_benefit <= SETTLED * gap * scale
-            is_close = is_settled and excess + margin <= PROMISING * gap * scale
+            is_close = is_settled and (excess + margin <= PROMISING * gap * scale or not is_concave)
             is_stuck = number > 2 and excess > STUCK * last_excess and (is_settled or number > 4)
             is_last = holds or self.is_late() or is_stuck or number == MOST_ROUNDS
             if is_last or is_close or (number > 1 and level.tolerance > gap):
