@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # The independent samples that score a plan.
 REPLICATES = 8
+# Student's t for 99.5%, one-sided, with REPLICATES − 1 = 7 degrees of freedom.
+MARGIN_IN_ERRORS = 3.5
 
 
 @dataclass(frozen=True, eq=False)

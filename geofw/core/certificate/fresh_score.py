@@ -10,10 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofw.core.evaluation.scoring import Scorer, fresh_samples
-from geofw.core.problem import Deployment, Measure, Model, Score
-
-# Student's t for 99.5%, one-sided, with REPLICATES − 1 = 7 degrees of freedom.
-MARGIN_IN_ERRORS = 3.5
+from geofw.core.problem import MARGIN_IN_ERRORS, Deployment, Measure, Model, Score
 
 
 @dataclass(frozen=True, eq=False)

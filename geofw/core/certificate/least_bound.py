@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from geofw.arrays import Floats
-from geofw.core.certificate.fresh_score import MARGIN_IN_ERRORS, FreshScore
+from geofw.core.certificate.fresh_score import FreshScore
 from geofw.core.evaluation.scoring import evaluator_of
-from geofw.core.problem import Measure, Model, Solution, Step
+from geofw.core.problem import MARGIN_IN_ERRORS, Measure, Model, Solution, Step
 
 # What rounding may put between two sums that should be equal.
 ROUNDING = 1e-11

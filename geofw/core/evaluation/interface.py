@@ -5,14 +5,14 @@ Sites and incidents are (n, 2) arrays under every kind. `Any` stands for the kin
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from geofw.arrays import Floats, Ints
-from geofw.core.problem import Deployment, Incidents, Measure, Model, Places, Problem
+from geofw.core.problem import Deployment, Effort, Incidents, Measure, Model, Places, Problem
 
 # From the masses on some fixed sites: the survival that they add, up to a constant, and its gradient.
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -61,6 +61,14 @@ class Diagnostics:
     def count_for(self, scatter: float) -> float:
         """The size of a sample that would scatter so little. Errors on a lattice fall as count^(−3/4)."""
         return self.fresh * (self.scatter / scatter) ** (4 / 3)
+
+
+class Certified(NamedTuple):
+    """A plan, and the most that any plan adds to survival. That includes the `margin` for sampling error."""
+
+    measure: Measure
+    most_benefit: float
+    margin: float
 
 
 class Gain(Protocol):
@@ -173,6 +181,12 @@ class Evaluator(ABC):
 
     @abstractmethod
     def next_level(self, model: Model, mass: float, tolerance: float, last: Diagnostics) -> Level: ...
+
+    def shortcut(
+        self, problem: Problem, last: Diagnostics, effort: Effort, must_stop: Callable[[], bool]
+    ) -> Iterator[Certified]:
+        """Ever better plans and bounds by other means, for a problem on which finer samples do badly."""
+        return iter(())
 
     def first_masses(
         self, model: Model, places: Places, mass: float, rng: np.random.Generator, caps: Floats | None = None

@@ -1,8 +1,9 @@
 """The tuned solver: from coarse to fine, with a certificate at each level, until the gap is met."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.core.certificate.fresh_score import FreshScore, score_afresh
 from geofw.core.certificate.least_bound import LeastBound
-from geofw.core.evaluation.interface import Diagnostics, Gain, Level, Search
+from geofw.core.evaluation.interface import Certified, Diagnostics, Gain, Level, Search
 from geofw.core.evaluation.scoring import evaluator_of
 from geofw.core.geometry.point_sets import merged
 from geofw.core.jit.compilation import thread_count
@@ -33,6 +34,8 @@ NARROW_MISS = 1.25
 # It has also stalled if, past this size of sample, the gap falls little faster than the size's square root.
 # That is what a large jump in the curve does. A smooth curve's gap falls as size^(−3/2).
 LARGE_SAMPLE = 100_000
+# The scatter of a fresh sample that scores a shortcut's plan, as a share of the gap.
+SHORTCUT_SCATTER = 0.1
 # Rounding stalls a search before this gap, which stands in for 0.
 LEAST_GAP = 1e-9
 # The finest level that the first one's diagnostics can size.
@@ -51,8 +54,12 @@ def optimise(
     if start is not None:
         masses = start.masses * (problem.mass / start.masses.sum())
         start = merged(Measure(problem.ground.nearest(start.sites, threads), masses))
-    search = evaluator_of(problem.model).free_search(problem, rng, threads, start)
-    return run_search(problem.model, problem.mass, search, effort, on_step, is_warm=start is not None)
+    evaluator = evaluator_of(problem.model)
+    search = evaluator.free_search(problem, rng, threads, start)
+    shortcut = partial(evaluator.shortcut, problem)
+    return run_search(
+        problem.model, problem.mass, search, effort, on_step, is_warm=start is not None, shortcut=shortcut
+    )
 
 
 def run_search(
@@ -63,17 +70,15 @@ def run_search(
     on_step: OnStep | None,
     *,
     is_warm: bool = False,
+    shortcut: Callable[[Diagnostics, Effort, Callable[[], bool]], Iterator[Certified]] | None = None,
 ) -> Solution:
     """Drive any search to the gap. If it `is_warm`, its plan is only measured at the first level."""
     effort = replace(effort, gap=max(effort.gap, LEAST_GAP))
     run, evaluator = _Run(model, search, effort, on_step), evaluator_of(model)
     level, idle, least_gap, seen = evaluator.first_level(model, mass), 0, np.inf, 0
-    if is_warm and level.tolerance > effort.gap:
-        diagnostics = run.certify(level, next(run.improve(level, holds=True)))
-        level = evaluator.next_level(model, mass, max(effort.gap, WARM_TOLERANCE), diagnostics)
     while True:
         is_final, last_round = level.tolerance <= effort.gap, None
-        for last_round in islice(run.improve(level), 2):
+        for last_round in islice(run.improve(level, holds=is_warm and not is_final), 2):
             diagnostics = run.certify(level, last_round)
             gap = run.solution().gap
             if not (evaluator.is_concave and is_final and effort.gap < gap < NARROW_MISS * effort.gap):
@@ -97,7 +102,12 @@ def run_search(
             return run.solution("time_limit")
         if idle >= PATIENCE or (level.is_capped and idle):
             return run.solution("memory" if level.is_capped else "stalled")
+        if shortcut and (stopped := run.follow(shortcut(diagnostics, effort, run.is_late), diagnostics)):
+            return run.solution(stopped)
         tolerance = _next_tolerance(level.tolerance, gap, effort.gap)
+        if is_warm:
+            tolerance = min(tolerance, max(effort.gap, WARM_TOLERANCE))
+        is_warm, shortcut = False, None
         level = evaluator.next_level(model, mass, tolerance, diagnostics)
 
 
@@ -178,7 +188,7 @@ class _Run:
     def certify(self, level: Level, last: _Round) -> Diagnostics:
         """Score the plan on fresh incidents, and bound every other."""
         search, gain, gap = self._search, last.gain, self._effort.gap
-        fresh = self._challenge(level, last)
+        fresh = self._challenge(search.deployment, search.amounts, level, last.scale)
         assert self._best is not None
         # No plan's benefit exceeds `known` plus the greatest ∫ g dν, which is sought only as closely as pays.
         margin, room = fresh.margin(last.incidents), gap * last.scale
@@ -205,17 +215,38 @@ class _Run:
             fresh=fresh.count,
         )
 
-    def _challenge(self, level: Level, last: _Round) -> FreshScore:
-        """Score the search's plan, which becomes the incumbent unless the old one is clearly better."""
+    def follow(self, plans: Iterator[Certified], last: Diagnostics) -> str | None:
+        """Take plans that come with their bounds. Returns why to stop, or None to go on by levels."""
+        gap = self._effort.gap
+        fresh = int(np.clip(last.count_for(SHORTCUT_SCATTER * gap * last.benefit), 4000, 40_000))
+        level, least_gap = replace(last.level, tolerance=gap, fresh=fresh), np.inf
+        for number, (measure, most_benefit, margin) in enumerate(plans):
+            self._challenge(measure, None, level, last.benefit)
+            self._bound.offer(most_benefit, margin)
+            self._record(level, 2 + number, self.solution().score.survival, is_fresh=True)
+            solution = self.solution()
+            if not solution.is_certified:
+                return "stalled"
+            if solution.gap <= gap:
+                return "gap"
+            if solution.gap > IDLE * least_gap:
+                break
+            least_gap = solution.gap
+        return "time_limit" if self.is_late() else None
+
+    def _challenge(
+        self, deployment: Deployment, amounts: Floats | None, level: Level, scale: float
+    ) -> FreshScore:
+        """Score a plan, which becomes the incumbent unless the old one is clearly better."""
         model = self._model
         finest = (1e-10 if model.demand.exact else 1e-5) * model.curves.most_added
-        negligible = min(finest, 0.003 * level.tolerance * last.scale)
+        negligible = min(finest, 0.003 * level.tolerance * scale)
 
         def scored(deployment: Deployment, amounts: Floats | None) -> _Incumbent:
             fresh = score_afresh(model, deployment, level.fresh, negligible, self._fresh_rng, self._threads)
             return _Incumbent(deployment, amounts, fresh)
 
-        old, new = self._best, scored(self._search.deployment, self._search.amounts)
+        old, new = self._best, scored(deployment, amounts)
         self._best = new
         if old and old.fresh.clearly_beats(new.fresh):
             # Its score may have been luck, and keeping the luckier score would flatter the plan.
@@ -239,7 +270,7 @@ class _Run:
             seconds=time.perf_counter() - self._start,
             survival=survival,
             bound=self.solution().certified_bound if is_fresh else None,
-            atoms=len(_first(self._search.deployment).masses),
+            atoms=len((self.solution().measure if is_fresh else _first(self._search.deployment)).masses),
             fresh=is_fresh,
             progress=max(done, self._history[-1].progress if self._history else 0.0),
         )

@@ -1,14 +1,22 @@
 """Travel in straight lines, or along the axes."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.interface import Evaluator, Search
-from geofw.core.evaluation.plane.refinement import first_level, next_level
+from geofw.core.evaluation.interface import Certified, Diagnostics, Evaluator, Search
+from geofw.core.evaluation.plane.raster.search import search_rasters
+from geofw.core.evaluation.plane.refinement import USUAL, first_level, next_level, spent_on_jump
 from geofw.core.evaluation.plane.sample import PlaneSample
 from geofw.core.evaluation.plane.search.free_atoms import FreeSearch
 from geofw.core.evaluation.plane.unit_density import first_masses
-from geofw.core.problem import Incidents, Measure, Model, Problem
+from geofw.core.geometry.sampling import Mixture
+from geofw.core.problem import Effort, Incidents, Measure, Model, Problem
+
+# On a sample, the bound pays for the luckiest circle, which adds about 6% to a jump's part of the gain.
+# So a raster takes over where that part is so many times the gap.
+JUMP_IN_GAPS = 4
 
 
 class Plane(Evaluator):
@@ -27,3 +35,13 @@ class Plane(Evaluator):
         self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None
     ) -> Search:
         return FreeSearch(problem, rng, threads, start)
+
+    def shortcut(
+        self, problem: Problem, last: Diagnostics, effort: Effort, must_stop: Callable[[], bool]
+    ) -> Iterator[Certified]:
+        demand, rng = problem.model.demand, np.random.default_rng([effort.seed, 4])
+        if not isinstance(demand, Mixture) or not problem.ground.filled:
+            return
+        least = JUMP_IN_GAPS * max(effort.gap, USUAL / 2) * last.benefit
+        if spent_on_jump(problem.model, demand, problem.mass, rng) > least:
+            yield from search_rasters(problem, last, effort, rng, must_stop)

@@ -11,6 +11,7 @@ from geofw.arrays import Floats
 from geofw.core.curves import furthest_response
 from geofw.core.evaluation.interface import Diagnostics, Level
 from geofw.core.evaluation.plane.sums import MOST_STEPS
+from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.problem import Model, Places
 
 MEMORY_CEILING = 3e9  # bytes
@@ -112,6 +113,24 @@ def atoms_for(model: Model, mass: float, tolerance: float, last: Diagnostics) ->
     # Where all incidents are close together, fewer than that will do, and the last excess shows it.
     enough = last.atoms * max(2.5 * last.excess / (tolerance * last.benefit), 1.0) ** (2 / 3)
     return max(min(atoms, enough), available, 200)
+
+
+def jump_share(model: Model) -> float:
+    """The share of the highest curve that is lost at once, where volunteers stop counting."""
+    curves, travel = model.curves, model.travel
+    knot = min(curves.reach, travel.alert_radius) / curves.step
+    return float(np.interp(knot, np.arange(len(curves.highest)), curves.highest)) / curves.most_added
+
+
+def spent_on_jump(model: Model, places: Places, mass: float, rng: np.random.Generator) -> float:
+    """About how much of ∫ g dμ comes from the jump at the curve's end, under the best plan."""
+    curves = model.curves
+    radius, areas = min(curves.reach, model.travel.alert_radius), np.maximum(places.areas, 1e-100)
+    kinds = curves.kinds(places.draw_counts(np.ones(len(areas), np.int64), rng))
+    available = best_masses(model, places.shares, areas, kinds, mass) * model.best_availability
+    in_reach = available * np.minimum(np.pi * radius**2 / areas, 1.0)
+    jumps = curves.added[kinds, int(radius / curves.step)]
+    return float(np.sum(places.shares * jumps * in_reach * np.exp(-in_reach)))
 
 
 def _outline(model: Model) -> tuple[Floats, float]:

@@ -39,10 +39,10 @@ def walk(
 ) -> Walk:
     """One period's exact sums for each incident and, given `steps`, its tables of gain, at least so fine."""
     nearby = find_nearby(model, tiles, present_atoms(measure, period), negligible, threads)
-    return _walk(model, tiles, period, nearby, negligible, threads, steps)
+    return walk_nearby(model, tiles, period, nearby, negligible, threads, steps)
 
 
-def _walk(
+def walk_nearby(
     model: Model,
     tiles: Tiles,
     period: Period,
@@ -85,7 +85,7 @@ def added_survival(
             nearby = find_nearby(model, tiles, present_atoms(new, period), negligible, threads)
             added = _added_in_bins(model, tiles, nearby, negligible, threads)
             if added is None:
-                added = _walk(model, tiles, period, nearby, negligible, threads, 0).sums[:, ADDED]
+                added = walk_nearby(model, tiles, period, nearby, negligible, threads, 0).sums[:, ADDED]
             total += period.share * added
     return total
 

@@ -3,11 +3,20 @@
 import numpy as np
 import pytest
 import shapely
-from core_cases import CURVES, awkward_shape, dense_points, ground_of, random_measure, slow_gain
+from core_cases import (
+    CURVES,
+    awkward_shape,
+    dense_points,
+    ground_of,
+    random_measure,
+    slow_gain,
+    slow_survival,
+)
 
 from geofw.core.evaluation.plane.gain import GainField
 from geofw.core.evaluation.plane.neighbours import make_tiles
 from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
+from geofw.core.evaluation.plane.search.multipliers import flatten
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Measure, Model, Period, Travel
@@ -71,3 +80,35 @@ def test_a_poor_plan_still_bounds_the_two_point_optimum(mass):
     highest = bound_gain(field, ground_of(shapely.box(-1, -1, 9, 9)), good_enough=0.0, slack=1e-3)
     assert field.added < optimum / 2
     assert field.added - field.spent + mass * highest.bound >= optimum
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("travel", TRAVELS)
+@pytest.mark.parametrize("spread", [0.01, 1.0])
+def test_any_scales_bound_every_other_plan(curve, travel, spread):
+    rng = np.random.default_rng([len(curve), travel.l1])
+    periods = Period(0.6, 0.3, random_measure(rng, 3, 9.0)), Period(0.4, 0.9)
+    model = Model(Points(rng.uniform(0, 6, (25, 2)), rng.random(25)), CURVES[curve], travel, periods)
+    measure, incidents = random_measure(rng, 12, 8.0), model.demand.draw(0, rng)
+    field = GainField(model, make_tiles(model, incidents), measure, 1, negligible=1e-14, steps=4000)
+    field.scales[:] = np.exp(spread * rng.normal(size=25))
+    # Plans near this one leave the bound no room but its term of second order.
+    for other in (measure, *(Measure(measure.sites, measure.masses * k) for k in (0.5, 0.99, 1.01, 3.0))):
+        linear = field.above(other.sites, 1e-9) @ other.masses
+        bound = field.added - field.spent + field.surcharge(field.scales) + linear
+        truth = incidents.weights @ slow_survival(model, other, incidents)
+        assert truth <= bound
+        assert other is not measure or spread == 1 or bound < truth * 1.001
+
+
+def test_a_spot_that_lags_costs_the_bound_only_its_own_share():
+    points = 100.0 * np.mgrid[:10, :10].reshape(2, -1).T
+    model, masses = Model(Points(points, np.ones(100)), CURVES["de_maio"]), np.append(0.0, np.full(99, 2.0))
+    tiles = make_tiles(model, model.demand.draw(0, np.random.default_rng(0)))
+    field = GainField(model, tiles, Measure(points, masses), 1, negligible=1e-9, steps=64)
+    plain = field.added - field.spent + 198 * field.at(points).max()
+    flatten(field, points, field.at(points), 198.0, 1)
+    highest = bound_gain(field, Ground.hull(points), good_enough=0.0, slack=1e-8).bound
+    scaled = field.added - field.spent + field.surcharge(field.scales) + 198 * highest
+    optimum = CURVES["de_maio"].added[0, 0] * (1 - np.exp(-1.98))
+    assert optimum <= scaled < 1.001 * optimum and plain > 2 * optimum

@@ -9,6 +9,7 @@ from core_cases import CURVES, mixture, random_measure, slow_gain, slow_survival
 from scipy.integrate import quad
 
 from geofw.core.curves import de_maio
+from geofw.core.evaluation.plane import sums
 from geofw.core.evaluation.plane.neighbours import make_tiles
 from geofw.core.evaluation.plane.refinement import first_level
 from geofw.core.evaluation.plane.surrogate import Surrogate
@@ -21,6 +22,7 @@ TRAVELS = [Travel(), Travel(l1=True), Travel(alert_radius=1.3), Travel(l1=True, 
 TWO_KINDS = Curves(
     np.array([[0.4, 0.2, 0.1, 0.05], [0.1, 0.1, 0.02, 0.0]]), 4.0, np.array([0.1, 0.3]), lambda y: y.unit % 2
 )
+CONVEX = np.array([[0.4, 0.2, 0.1, 0.05], [0.1, 0.05, 0.02, 0.0]])
 
 
 def small_case(curves, travel, seed=0, mass=12.0):
@@ -43,6 +45,18 @@ def test_survival_and_gain_match_the_obvious_sums(curves, travel, mass):
     assert field.at(queries) == pytest.approx(slow_gain(model, measure, incidents, queries), abs=2e-6)
     spent = slow_gain(model, measure, incidents, measure.sites) @ measure.masses
     assert field.spent == pytest.approx(spent, abs=2e-5)
+
+
+@pytest.mark.parametrize("curves", [CURVES["de_maio"], CURVES["within"], replace(TWO_KINDS, added=CONVEX)])
+@pytest.mark.parametrize("travel", TRAVELS)
+def test_bins_score_light_atoms_from_just_below(curves, travel, monkeypatch):
+    model, _, incidents, rng = small_case(curves, travel)
+    model = replace(model, demand=mixture([shapely.box(0, 0, 6, 6)], [1]))
+    measure = random_measure(rng, 4000, 30.0)
+    monkeypatch.setattr(sums, "walk_nearby", None)
+    monkeypatch.setattr(sums, "BIN_COST", 0.0)
+    shortfalls = slow_survival(model, measure, incidents) - survival_at(model, measure, incidents)
+    assert shortfalls.min() > -5e-7 and shortfalls.mean() < 2e-6
 
 
 def test_crowded_and_equal_atoms_are_sorted():

@@ -7,10 +7,13 @@ pays for the mean height of the peaks, and a spot that lags costs only in propor
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from geofw.arrays import Floats
+from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.gain import GainField
-from geofw.core.geometry.box_tree import build_tree, near, spatial_order
+from geofw.core.evaluation.plane.neighbours import TILE
+from geofw.core.geometry.box_tree import build_tree, group_boxes, near, spatial_order
+from geofw.core.jit.compilation import run_parts, split_work, vector_kernel
 
 # Incidents within so many of their tables' mean lengths of a peak are scaled. They make most of its gain.
 LENGTHS = 2.0
@@ -34,7 +37,7 @@ def flatten(field: GainField, sites: Floats, gains: Floats, mass: float, threads
     hot = hot[spatial_order(sites[hot])]
     sites, gains = sites[hot], gains[hot]
     envelope = _envelope(field.points, radii, sites, gains, threads)
-    heights = np.maximum(mean + HEIGHTS * (highest - mean), 1e-9 * highest)
+    heights = heights_to_try(mean, highest)
     height = min(heights, key=lambda h: mass * h + field.surcharge(h / np.maximum(envelope, h)))
     for is_first in np.arange(PASSES) == 0:
         sites, gains = sites[gains > height], gains[gains > height]
@@ -51,10 +54,43 @@ def flatten(field: GainField, sites: Floats, gains: Floats, mass: float, threads
     return highest
 
 
+def heights_to_try(mean: float, highest: float) -> Floats:
+    return np.maximum(mean + HEIGHTS * (highest - mean), max(1e-9 * highest, 1e-300))
+
+
 def _envelope(points: Floats, radii: Floats, sites: Floats, gains: Floats, threads: int | None) -> Floats:
     """For each point, the highest gain at a site within its radius, or 0."""
-    lists = near(build_tree(np.hstack([sites, sites])), np.hstack([points, points]), radii, False, threads)
-    envelope, filled = np.zeros(len(points)), np.flatnonzero(np.diff(lists.first))
-    if len(filled):
-        envelope[filled] = np.maximum.reduceat(gains[lists.members], lists.first[filled])
+    envelope, tree = np.zeros(len(points)), build_tree(np.hstack([sites, sites]))
+    tiles = near(
+        tree,
+        group_boxes(points, TILE),
+        np.maximum.reduceat(radii, np.arange(0, len(radii), TILE)),
+        False,
+        threads,
+    )
+    arguments = points, radii, *tiles, sites, gains, envelope
+    run_parts(
+        lambda part: _highest_within(part, *arguments),
+        split_work(TILE * np.diff(tiles.first), threads),
+        threads,
+    )
     return envelope
+
+
+@vector_kernel
+def _highest_within(
+    tiles: tuple[int, int],
+    points: Floats,
+    radii: Floats,
+    first: Ints,
+    members: NDArray[np.uint32],
+    sites: Floats,
+    gains: Floats,
+    out: Floats,
+) -> None:
+    for i in range(tiles[0] * TILE, min(tiles[1] * TILE, len(points))):
+        x, y, highest = points[i, 0], points[i, 1], 0.0
+        for j in members[first[i // TILE] : first[i // TILE + 1]]:
+            dx, dy = sites[j, 0] - x, sites[j, 1] - y
+            highest = max(highest, gains[j] * (dx * dx + dy * dy <= radii[i] * radii[i]))
+        out[i] = highest
