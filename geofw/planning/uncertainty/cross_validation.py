@@ -20,8 +20,9 @@ FOLD_GAP = 0.1
 # `--smooth auto` starts in the middle of these, and goes on for as long as survival rises.
 WIDTHS_M = (50.0, 100.0, 200.0, 400.0, 800.0, 1600.0, 3200.0, 6400.0)
 FIRST_WIDTH = WIDTHS_M.index(200.0)
+PROBES, MOST_OFFSET_M = 200, 250.0
 
-# From a fold's region, its number and its held-out arrests: their survival under `plan`, `without` and rules.
+# From a fold's region, its number and unseen incidents: their survival under `plan`, `without` and rules.
 ScoreFold = Callable[[Region, int, Incidents, Progress], dict[str, Floats]]
 
 
@@ -30,17 +31,33 @@ class Validation:
     """Each arrest's survival under the plans that never saw it.
 
     Attributes:
+        at_probes: (folds, probes) the survival of the same spots under each fold's plans.
         widths: With `--smooth auto`, the survival at each width that was tried.
     """
 
     folds: Folds
     survivals: dict[str, Floats]
+    at_probes: dict[str, Floats]
     widths: dict[float | None, float] | None = None
     seconds: float = 0.0
 
     @property
     def survival(self) -> float:
         return float(self.survivals["plan"].mean())
+
+    def lead_over(self, rival: str | None) -> tuple[float, float]:
+        """The plan's survival less a rival's, if any, and its standard error.
+
+        Two close arrests in different folds each raise the other's score, so the scores are not independent.
+        That covariance is at most the variance that a spot's survival owes to the arrests planned on, which
+        the jackknife over the folds' plans estimates. Without it, 95% intervals are only about 89%.
+        """
+        values, probes = self.survivals["plan"], self.at_probes["plan"]
+        if rival is not None:
+            values, probes = values - self.survivals[rival], probes - self.at_probes[rival]
+        mean, error = self.folds.mean_and_error(values)
+        from_planning = (FOLDS - 1) * float(probes.var(axis=0).mean())
+        return mean, error * (1 + min(from_planning / max(float(values.var()), 1e-300), 1.0)) ** 0.5
 
     def summary(self, incidents_per_year: float | None) -> Summary:
         plan, without = self.survivals["plan"], self.survivals["without"]
@@ -50,14 +67,12 @@ class Validation:
             if name not in ("plan", "without")
         }
         best_rule = max(rules, key=rules.__getitem__, default=None)
-        lead, lead_se = (
-            self.folds.mean_and_error(plan - self.survivals[best_rule]) if best_rule else (None, None)
-        )
-        benefit, benefit_se = self.folds.mean_and_error(plan - without)
+        lead, lead_se = self.lead_over(best_rule) if best_rule else (None, None)
+        benefit, benefit_se = self.lead_over("without")
         yearly = incidents_per_year
         return {
             "survival": self.survival,
-            "survival_se": self.folds.mean_and_error(plan)[1],
+            "survival_se": self.lead_over(None)[1],
             "survival_without": float(without.mean()),
             "benefit_se": benefit_se,
             "survivors_per_year": yearly and {"total": yearly * self.survival, "extra": yearly * benefit},
@@ -127,7 +142,7 @@ def fold_region(region: Region, fold: int) -> Region:
 def _validate(region: Region, score_fold: ScoreFold, progress: Progress) -> Validation:
     folds, started = region.scenario.folds, time.perf_counter()
     assert folds is not None
-    scores = []
+    scores, probes = [], _probes(region, folds)
     for fold in range(FOLDS):
         report = stage(progress, fold / FOLDS, (fold + 1) / FOLDS)
         message = f"Testing on unseen arrests ({fold + 1} of {FOLDS})"
@@ -136,8 +151,21 @@ def _validate(region: Region, score_fold: ScoreFold, progress: Progress) -> Vali
         def say(done: float, _: str, report: Progress = report, message: str = message) -> None:
             report(done, message)
 
-        scores.append(score_fold(fold_region(region, fold), fold, held_out(region, fold), say))
+        kept = np.flatnonzero(folds.folds == fold)
+        points = np.vstack([region.frame.to_core(folds.points[kept]), probes.points])
+        incidents = region.incidents_at(points, np.append(folds.rows[kept], region.row_of_place[probes.unit]))
+        scores.append(score_fold(fold_region(region, fold), fold, incidents, say))
     as_listed = np.argsort(np.argsort(folds.folds, kind="stable"))
     names = [name for name in scores[0] if all(name in each for each in scores)]
-    survivals = {name: np.concatenate([each[name] for each in scores])[as_listed] for name in names}
-    return Validation(folds, survivals, seconds=time.perf_counter() - started)
+    count = len(probes.points)
+    survivals = {name: np.concatenate([each[name][:-count] for each in scores])[as_listed] for name in names}
+    at_probes = {name: np.array([each[name][-count:] for each in scores]) for name in names}
+    return Validation(folds, survivals, at_probes, seconds=time.perf_counter() - started)
+
+
+def _probes(region: Region, folds: Folds) -> Incidents:
+    """Spots where new arrests might be: near those listed, but not on them, where a plan sits."""
+    rng = region.rng("probes")
+    chosen = rng.permutation(len(folds.rows))[:PROBES]
+    offsets = rng.normal(0, min(region.helps_m / 4, MOST_OFFSET_M), (len(chosen), 2))
+    return region.incidents_at(region.frame.to_core(folds.points[chosen]) + offsets, folds.rows[chosen])

@@ -70,6 +70,7 @@ def test_the_interval_holds_the_truth_about_95_times_in_100():
         stated = found.validation.summary(None)
         misses.append((stated["survival"] - truth) / stated["survival_se"])
     print(np.mean(np.abs(misses) < 1.96), np.mean(misses), np.std(misses))
+    assert 0.8 < np.std(misses) < 1.2
     assert 0.9 <= np.mean(np.abs(misses) < 1.96) <= 0.99
 
 
