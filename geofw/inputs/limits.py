@@ -4,7 +4,6 @@ from geofw.errors import InputError
 
 MAX_UNITS = 200_000
 MAX_POINTS = 5_000_000
-MAX_SMOOTHED_CELLS = 400_000
 MAX_UNPACKED_BYTES = 2_000_000_000
 
 

@@ -26,83 +26,14 @@ _COUNTS = re.compile(
     r"|anzahl|aantal|antal|nombre_d|gewicht|poids|件数|人口"
 )
 # Words that tell of something other than an amount, wherever in a name they stand.
-_NEVER = frozenset(
-    [
-        "id",
-        "ids",
-        "fid",
-        "gid",
-        "uid",
-        "oid",
-        "cod",
-        "code",
-        "codes",
-        "key",
-        "zip",
-        "zipcode",
-        "postcode",
-        "plz",
-        "ward",
-        "date",
-        "datum",
-        "fecha",
-        "time",
-        "timestamp",
-        "perimeter",
-        "length",
-        "leng",
-        "len",
-        "lat",
-        "lon",
-        "lng",
-        "x",
-        "y",
-        "z",
-        "easting",
-        "northing",
-        "phone",
-        "priority",
-        "rank",
-    ]
+_NEVER = re.compile(
+    "ids?|[fguo]id|codes?|cod|key|zip|plz|ward|date|datum|fecha|time|timestamp|perimeter|length|leng?|lat|lon"
+    "|lng|[xyz]|easting|northing|phone|priority|rank"
 )
 # And those that do so as its last word, as in `incident number` but not `number of incidents`.
-_NEVER_LAST = frozenset(
-    [
-        "no",
-        "nr",
-        "num",
-        "number",
-        "nummer",
-        "numero",
-        "ref",
-        "name",
-        "type",
-        "class",
-        "status",
-        "level",
-        "index",
-        "year",
-        "yr",
-        "jahr",
-        "jaar",
-        "annee",
-        "ano",
-        "month",
-        "week",
-        "day",
-        "hour",
-        "quarter",
-        "age",
-        "district",
-        "tract",
-        "zone",
-        "precinct",
-        "block",
-        "region",
-        "county",
-        "state",
-        "sector",
-    ]
+_NEVER_LAST = re.compile(
+    "no|nr|num|number|nummer|numero|ref|label|name|type|class|status|level|index|year|yr|jahr|jaar|annee|ano"
+    "|month|week|day|hour|quarter|age|district|tract|zone|precinct|block|region|county|state|sector"
 )
 _NEVER_WITHIN = re.compile(
     r"objectid|(?:geo|hydro|global|unique|case|call|incident|event)id|incident(?:num|no$)|intpt|fips|zcta|code$"
@@ -169,9 +100,9 @@ def likely_rates(table: Table) -> list[str]:
 
 def _is_named_otherwise(column: str) -> bool:
     name, words = plain_name(column), [word for word in name_words(without_accents(column)) if word.isalpha()]
-    if _NEVER.intersection(words) or _NEVER_WITHIN.search(name) or is_named_as_coordinate(column):
+    if any(map(_NEVER.fullmatch, words)) or _NEVER_WITHIN.search(name) or is_named_as_coordinate(column):
         return True
-    if words and words[-1] in _NEVER_LAST and not {"per", "by", "in", "a"}.intersection(words):
+    if words and _NEVER_LAST.fullmatch(words[-1]) and not {"per", "by", "in", "a"}.intersection(words):
         return True
     return bool(_AREAS.search(name)) and not is_named_as_count(column)
 
@@ -180,7 +111,7 @@ def _holds_amounts(table: Table, column: str) -> bool:
     cells, values = table.rows[column], numbers_if_plain(table, column)
     if values is None or pd.api.types.is_bool_dtype(cells) or holds_dates(cells, column):
         return False
-    text, values = sample_of(cells), np.nan_to_num(values)
+    text, values = sample_of(cells[np.isfinite(values)]), np.nan_to_num(values)
     if contains(text, r"^(?:0\d|\d+[eE]\d+$)").any():
         return False
     are_alike_in_length = matches(text, r"\d{5,}").all() and text.str.len().nunique() == 1

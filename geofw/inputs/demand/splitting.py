@@ -52,9 +52,6 @@ def natural_order(name: str) -> tuple[str, str]:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
 
 
-_natural_order = natural_order
-
-
 def _part(demand: Demand, rows: Ints, notes: list[str]) -> Demand:
     units = demand.units.iloc[rows].reset_index(drop=True)
     shapes = np.asarray(units.geometry.array, dtype=object)

@@ -67,10 +67,14 @@ def as_polygons(table: Table) -> Table | None:
 
 def place_columns(table: Table, xy: tuple[str, ...]) -> tuple[str, ...]:
     """The coordinate columns of the units, or none where they have geometry."""
-    if xy or has_geometry(table) or shape_column(table):
+    if xy or has_geometry(table):
         return xy
+    if (column := shape_column(table)) and column.dimension:
+        return ()
     if columns := coordinate_columns(table, "--xy"):
         return columns
+    if column:
+        return ()
     if table.shapes is not None:
         raise InputError(
             f"Every geometry of {table.name} is empty or unreadable. Save it anew from your GIS."

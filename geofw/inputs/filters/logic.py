@@ -107,8 +107,6 @@ class Evaluation:
         if one.find(exp.Column) is None and other.find(exp.Column) is not None:
             one, operator, other = other, _MIRRORED.get(operator, operator), one
         left, test = self._operand(one), _TESTS[operator]
-        if left.written == "quoted":
-            raise ConditionError(f"{left} in single quotes is text. Put a column's name in double quotes.")
         if isinstance(other := other.unnest(), exp.Boolean):
             found = np.sign(truths(left, any_number=False) - other.this)
         else:
@@ -139,8 +137,6 @@ class Evaluation:
 
     def _like(self, node: exp.Expr, escape: str | None) -> Floats:
         cells = self._operand(node.this)
-        if cells.written:
-            raise ConditionError(f"{cells} in single quotes is text. Put a column's name in double quotes.")
         patterns = cell_text(self._operand(node.expression).cells)
         if node.expression.is_string:  # its spaces count
             patterns = pd.Series([node.expression.name], dtype=TEXT)

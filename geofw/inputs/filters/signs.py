@@ -14,11 +14,13 @@ from geofw.arrays import Flags, Floats
 from geofw.inputs.filters.operands import Operand
 from geofw.inputs.filters.syntax import DATE_SHAPE, ConditionError
 from geofw.inputs.tables.calendar_days import DAY_S
-from geofw.inputs.tables.dates import ISO_CURE, read_dates, sample_of
+from geofw.inputs.tables.dates import DATE_NAMES, ISO_CURE, read_dates, sample_of
+from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import is_numeric, number_cells
 from geofw.inputs.tables.text import flags, matches
 from geofw.inputs.wording import quoted
 
+_LEAST_COMPACT = 1_000_000  # of numbers such as 20230105
 _LAST_MINUTE_S = 60  # 23:59 stands for the end of a day
 
 Test = Callable[[Floats], Flags]
@@ -85,9 +87,20 @@ def _else_by_text(found: Floats, left: Operand, right: Operand) -> Floats:
 def _are_truths(left: Operand, right: Operand) -> bool:
     if not np.isfinite(right.truths[right.filled]).all() or not left.mostly(np.isfinite(left.truths)):
         return False
-    if right.written != "quoted" or pd.api.types.infer_dtype(left.cells) == "boolean":
-        return not (left.is_number[left.filled].all() and right.is_number[right.filled].all())
-    if (left.truths == right.truths).any() and not flags(left.folded == right.folded.iloc[0]).any():
+    are_all = np.isfinite(left.truths[left.filled]).all()
+    if pd.api.types.infer_dtype(left.cells) == "boolean":
+        return True
+    if right.written != "quoted":
+        if not left.is_number.any():
+            return True
+        # Among numbers, a lone T or N is a code.
+        words = left.text[left.filled & ~left.is_number]
+        return bool(are_all and len(words) and (words.str.len() > 1).all())
+    if (
+        are_all
+        and (left.truths == right.truths).any()
+        and not flags(left.folded == right.folded.iloc[0]).any()
+    ):
         raise ConditionError(f"{left} does not spell it {right}. Write TRUE or FALSE, with no quotes.")
     return False
 
@@ -125,6 +138,10 @@ def _is_clock(operand: Operand) -> bool:
 def _clock(operand: Operand) -> Floats:
     """The time of day, also as 0705 or as a spreadsheet's part of a day."""
     if operand.dates.has_clock.any():
+        if (operand.dates.east_s == 0).any():
+            operand.table.notes.append(
+                f"The times of day in {quoted(operand.column)} are in UTC, not local time."
+            )
         return operand.dates.clock_s
     text = operand.text[~operand.is_null]
     if matches(text, r"(?:[01]\d|2[0-3])[0-5]\d").all():
@@ -151,6 +168,13 @@ def _are_dates(left: Operand, right: Operand, ordered: bool) -> bool:
         names_date = _is_year(right) or (right.dates.has_day[0] and not right.dates.from_numbers[0])
         if names_date and right.written != "computed" and left.holds_dates:
             return True
+        is_compact = left.holds_dates and not left.dates.from_numbers.any() and left.is_number.any()
+        if (
+            is_compact
+            and DATE_NAMES.search(plain_name(left.column))
+            and 0 < right.numbers[0] < _LEAST_COMPACT
+        ):
+            raise ConditionError(f"{left} holds dates, and {right} is none. Write a date as '2019-12-31'.")
         is_date = False
     else:
         is_date = bool(right.dates.has_day[0])

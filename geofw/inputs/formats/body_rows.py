@@ -7,6 +7,7 @@ import pandas as pd
 
 from geofw.arrays import Flags
 from geofw.inputs.tables.numbers import number_cells
+from geofw.inputs.tables.shape_forms import holds_shape
 from geofw.inputs.tables.text import as_text, contains, flags, matches
 
 _MOST_FOOT_ROWS = 30
@@ -44,11 +45,11 @@ def rows_without_data(body: pd.DataFrame, filled: Flags, header: pd.Series, widt
     left_out[again] = (body.iloc[again, 1:] == header.iloc[1:]).all(axis=1)
     if width == 1:
         return left_out
-    if len(body) > 2 and _numbers_in(body.iloc[1:3]).any():
+    if len(body) > 2 and _values_in(body.iloc[1:3]).any():
         left_out[0] |= all(MEASURE.fullmatch(str(cell)) for cell in body.iloc[0][filled[0]])
 
     # Work up from the last row for as long as rows are not data.
-    numeric = _numbers_in(body.tail(_MOST_FOOT_ROWS))
+    numeric = _values_in(body.tail(_MOST_FOOT_ROWS))
     for row in range(len(body) - 1, len(body) - len(numeric), -1):
         text, numbers = lead.iloc[row], numeric[row - len(body)].sum()
         is_apart = body.index[row] - body.index[row - 1] > 1 and not numeric[:, 0].any()
@@ -70,8 +71,10 @@ def _may_be_total(lead: pd.Series, row: int) -> bool:
     return bool(_MAYBE_TOTAL.match(lead.iloc[row])) and (lead == lead.iloc[row]).sum() == 1
 
 
-def _numbers_in(rows: pd.DataFrame) -> np.ndarray:
-    return number_cells(pd.Series(rows.to_numpy(dtype=object).ravel())).is_number.reshape(rows.shape)
+def _values_in(rows: pd.DataFrame) -> np.ndarray:
+    """Which cells hold a number or a shape."""
+    cells = pd.Series(rows.to_numpy(dtype=object).ravel())
+    return (number_cells(cells).is_number | holds_shape(as_text(cells))).reshape(rows.shape)
 
 
 def _adds_up(rows: pd.DataFrame) -> bool:

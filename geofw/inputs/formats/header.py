@@ -12,7 +12,7 @@ from geofw.inputs.formats.body_rows import MEASURE
 from geofw.inputs.tables.dates import read_dates
 from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import number_cells
-from geofw.inputs.tables.shape_forms import SHAPE_FORMS
+from geofw.inputs.tables.shape_forms import holds_shape
 from geofw.inputs.tables.text import TEXT, contains, flags, matches
 from geofw.inputs.wording import examples
 
@@ -188,7 +188,7 @@ def _kinds(text: pd.Series) -> np.ndarray:
         "": flags(text == ""),
         "year": matches(text, r"(?:19|20)\d\d"),
         "number": is_number,
-        "shape": np.any([contains(text, form) for form in SHAPE_FORMS.values()], axis=0),
+        "shape": holds_shape(text),
         "date": dates.has_day | dates.has_clock,
     }
     return np.select(list(kinds.values()), list(kinds), "word")

@@ -16,6 +16,7 @@ import shapely
 
 from geofw.arrays import Floats, Shapes
 from geofw.errors import InputError
+from geofw.inputs.geometry.coordinate_columns import coordinate_columns
 from geofw.inputs.geometry.crs import parse_crs
 from geofw.inputs.geometry.polygons import dimensions
 from geofw.inputs.geometry.projection import WGS84
@@ -28,6 +29,7 @@ from geofw.inputs.tables.text import as_text, contains, flags, replaced
 from geofw.inputs.wording import examples
 
 _USUAL_NAMES = ("wkt", "geometry", "the_geom", "geom", "wkt_geom", "geo_shape", "shape", "location")
+_INTERVALS = re.compile(r"(?:^|_)(?:ci|ic|ki)(?:$|_|\d)|confiden|interval|(?:^|_)range")  # look like pairs
 _CURVED = "CURVE|CIRCULAR|SURFACE"
 _SRID = r"(?i)^srid=(\d+);"
 
@@ -51,8 +53,10 @@ def shape_column(table: Table) -> ShapeColumn | None:
 
     best = [column for column in found if merit(column) == max(map(merit, found))]
     if len({tuple(sample_of(table.rows[column.name])) for column in best}) > 1:
-        if usual := table.find(*_USUAL_NAMES):
-            return next((column for column in best if column.name == usual), best[0])
+        if not best[0].dimension and coordinate_columns(table, None):
+            return None
+        if usual := [column for name in _USUAL_NAMES for column in best if plain_name(column.name) == name]:
+            return usual[0]
         raise InputError(
             f"{table.name} has shapes in several columns: {examples(column.name for column in best)}. "
             "Rename the one to use 'geometry'."
@@ -61,7 +65,7 @@ def shape_column(table: Table) -> ShapeColumn | None:
 
 
 def as_shape_column(table: Table, name: str) -> ShapeColumn | None:
-    if is_numeric(table.rows[name]):
+    if is_numeric(table.rows[name]) or _INTERVALS.search(plain_name(name)):
         return None
     some = _text(table.rows[name].iloc[:: max(1, len(table) // 1000)])
     some = some[flags(some != "")]
@@ -104,7 +108,7 @@ def pairs_in(table: Table, column: ShapeColumn) -> Floats:
 def _text(cells: pd.Series) -> pd.Series:
     if cells.dtype == object:
         cells = cells.map(lambda cell: cell.hex() if isinstance(cell, bytes) else cell)
-    return as_text(cells)
+    return replaced(as_text(cells), "\xa0", " ")
 
 
 def _parsed(text: pd.Series, form: str) -> Shapes:

@@ -22,11 +22,12 @@ CALL_LOG, ARRESTS = Role("a call log"), Role("a list of arrests")
 STREETS = Role("a street network", "--streets")
 DEFIBRILLATORS = Role("a register of defibrillators", "--aeds")
 _STATIONS = Role("ambulance stations", "--stations")
+_VOLUNTEERS = Role("today's volunteers", "--existing")
 _BY_COLUMNS = {
     ("home", "place", "share"): Role("a table of where residents spend the day", "--by-unit --daytime"),
     ("minutes", "survival"): Role("a survival curve", "--curve"),
     ("ambulances",): _STATIONS,
-    ("volunteers",): Role("today's volunteers", "--existing"),
+    ("volunteers",): _VOLUNTEERS,
 }
 _DRIVING_TIMES = Role("driving times", "--stations STATIONS --ambulance-minutes")
 
@@ -60,12 +61,15 @@ def role_of(table: Table, kind: str, file: str, has_rate: bool) -> Role | None:
             return role
     if kind == "table":
         ends = (any(re.match(end, name) for name in names) for end in ("origin|from|station", "dest|to(_|$)"))
-        return _DRIVING_TIMES if all(ends) and any(map(time_rank, names)) else None
+        is_pairs = all(ends) and any(map(time_rank, names))
+        return _DRIVING_TIMES if is_pairs or re.search(r"minutes|(?:driv|travel)\w* times?", title) else None
     if has_rate:
         return None
-    if date_columns(table):
-        return CALL_LOG
-    return _STATIONS if re.search(r"\bstations\b", title) else ARRESTS
+    if not _OF_CALLS.search(title):
+        for pattern, role in ((r"\bstations\b", _STATIONS), ("volunteers|responders", _VOLUNTEERS)):
+            if re.search(pattern, title):
+                return role
+    return CALL_LOG if date_columns(table) else ARRESTS
 
 
 def _is_register(table: Table, title: str, names: str) -> bool:

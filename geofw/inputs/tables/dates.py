@@ -49,7 +49,7 @@ _SERIAL_OF_1970 = 25_569
 # For epochs in seconds, milli-, micro- and nanoseconds: the least size, and the ticks in a second.
 _EPOCHS = ((1e8, 1), (1e10, 1e3), (1e14, 1e6), (1e17, 1e9))
 _LAST_EPOCH_S = 4.2e9
-_YEAR_2000_S = 946_684_800
+_YEAR_2000_S, _YEAR_2050_S = 946_684_800, 2_524_608_000
 _TYPOS = 0.01  # so few cells against the order of the others are mistakes, not a second order
 _SAMPLE = 300
 
@@ -130,7 +130,11 @@ def holds_dates(cells: pd.Series, name: str) -> bool:
     if contains(some, _COULD_BE_DATE).sum() <= len(some) / 2:
         return False
     dates = read_dates(some)
-    is_named = DATE_NAMES.search(plain_name(name)) is not None
+    numbered = next(iter(dates.days.values()))[dates.from_numbers]
+    are_recent = ((numbered > 0) & (numbered < _YEAR_2050_S)).sum() >= 0.95 * len(
+        numbered
+    )  # unlike durations
+    is_named = DATE_NAMES.search(plain_name(name)) is not None and are_recent
     is_bare = matches(some, r"[\d.,]+") & ~matches(some, r"\d+\.\d+\.\d+\.?")
     if is_bare.any() and not is_named and (dates.from_numbers.any() or not dates.has_day[is_bare].all()):
         return bool((dates.has_day & ~is_bare).sum() > len(some) / 2)

@@ -1,5 +1,11 @@
 """The ways in which one cell may hold a shape."""
 
+import numpy as np
+import pandas as pd
+
+from geofw.arrays import Flags
+from geofw.inputs.tables.text import contains
+
 _NUMBER = r"[-+]?\d+\.\d+"
 _KINDS = (
     "(?:multi|curve|compound|circular|geometry)?(?:point|polygon|linestring|surface|curve|string|collection)"
@@ -14,3 +20,7 @@ SHAPE_FORMS = {
     "pair": rf"^{_NUMBER}°?(?: *[,;] *| +){_NUMBER}°?$|[(\[] *{_NUMBER}°?(?: *[,;] *| +){_NUMBER}°? *[)\]]$",
     "object": r"""(?s)^\{.*["']latitude["']\s*:""",
 }
+
+
+def holds_shape(text: pd.Series) -> Flags:
+    return np.logical_or.reduce([contains(text, form) for form in SHAPE_FORMS.values()])

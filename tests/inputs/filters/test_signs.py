@@ -81,6 +81,10 @@ RIGHT = [
     ("coalesce(a, 0) < 5", ["", "3", "10"], [0, 1]),
     ("CASE WHEN a = 'É' THEN 1 ELSE 0 END = 1", ["é", "x"], [0]),
     ("CAST(a AS integer) = 2 AND 1 = 1", ["2.5", "3"], [0]),
+    ("a != 18-64", ["18-64", "65+"], [1]),
+    ("a = 1", ["1", "1", "T", "-1"], [0, 1]),
+    ("a != 'F'", ["N", "N", "S"], [0, 1, 2]),
+    ("replace(a, ' ', '') = 'ab'", ["a b", "b"], [0]),
     ("a GLOB 'N*'", ["North", "north"], [0]),
 ]
 
@@ -124,6 +128,9 @@ def test_each_comparison_reads_its_column_as_the_other_side_calls_for():
         ("a = 1; a = 2", [1, 2], "one row at a time"),
         ("a = 1,5", [1, 2], "not SQL"),
         ("", [1, 2], "not SQL"),
+        ("1 < a < 3", [1, 2, 9], "joined by AND"),
+        ("a > 1 & a < 3", [1, 2, 9], "joined by AND"),
+        ("a = 1 OR 2", [1, 2, 9], "use IN"),
         ("guess(a) = 1", [1, 2], "no such function"),
     ],
 )
@@ -139,6 +146,16 @@ def test_a_comparison_on_one_column_leaves_the_others_alone():
         "from": ["007", "007", "7"],
     }
     assert kept("date LIKE '%2023%' AND age >= 18 AND from = '007'", **columns)[0] == [1]
+
+
+def test_names_and_numbers_that_mislead():
+    assert kept("response_time > 2000", response_time=[12_000, 45_000, 70_000, 1_500])[0] == [0, 1, 2]
+    assert kept("EXTRACT(year FROM day) = year", day=DAYS, year=2023)[0] == [1, 2]
+    assert "UTC" in kept("time >= '18:00'", time=[1679771100, 1679702400])[1]
+    with pytest.raises(InputError, match="holds dates"):
+        kept("date >= 202301", date=[20221105, 20230201])
+    with pytest.raises(InputError, match="double quotes"):
+        kept("2023 > 15", **{"2023": [10, 20]})
 
 
 def test_two_columns_are_compared_as_what_both_hold():

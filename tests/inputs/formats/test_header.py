@@ -17,6 +17,7 @@ def table(write, text, *expect):
         "id,witnessed,gps_lon,gps_lat\n1,N,-71.1,42.3\n2,Y,-71.1,42.3\n3,N,-71.1,42.3\n",
         "side,road,gps_lon,gps_lat\nSouth,a,-71.1,42.3\nNorth,East,n/a,n/a\nWest,X,-71.1,42.3\n",
         "witnessed,place\nN,POINT (1 2)\nN,POINT (1 2)\nY,POINT (1 2)\n",
+        'place,day\n"(1.5, 2.5)",2023-01-05\n"(1.5, 2.5)",2023-01-06\n"(1.5, 2.5)",2023-01-07\n',
         "code,2023\nA,..\nB,20\nC,30\n",
         "code,men,women\n\nA,suppressed,n/a\nB,20,2\nC,30,3\n",
         "code,0,1,2\nA,7,5,9\nB,20,2,4\nC,30,3,1\n",
