@@ -2,26 +2,22 @@
 
 import os
 import re
-import shlex
-import subprocess
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
 from geofw.errors import InputError
-from geofw.inputs.demand.arrests import date_columns, date_rows
+from geofw.inputs.demand.arrests import date_columns
 from geofw.inputs.demand.rate_columns import (
     is_named_as_count,
-    is_named_as_density,
-    is_named_as_ratio,
     likely_rates,
-    population_column,
 )
-from geofw.inputs.demand.rates import amounts_or_missing, expected_incidents
+from geofw.inputs.demand.rates import amounts_or_missing
 from geofw.inputs.demand.units import Placed, as_polygons, place_points, place_polygons
 from geofw.inputs.formats.sources import (
     Source,
@@ -44,8 +40,9 @@ from geofw.inputs.geometry.projection import (
     unwrapped,
 )
 from geofw.inputs.geometry.shape_columns import shape_column, with_shapes
+from geofw.inputs.inspection.commands import Options, arrest_options, command_for, rate_options
 from geofw.inputs.inspection.findings import Column, Inspection
-from geofw.inputs.inspection.roles import ARRESTS, CALL_LOG, Role, only_cardiac_arrests, role_of
+from geofw.inputs.inspection.roles import ARRESTS, CALL_LOG, role_of
 from geofw.inputs.streets.osm import is_osm, read_osm
 from geofw.inputs.tables.names import plain_name
 from geofw.inputs.tables.numbers import number_cells
@@ -54,10 +51,9 @@ from geofw.inputs.tables.text import as_text, contains, flags
 from geofw.inputs.wording import examples
 
 _MOST_LAYERS_TRIED = 10
+_MOST_OSM_BYTES = 50e6
 
 _OF_ONE_CALL = re.compile(r"weight|gewicht|poids|rate|value|(?:unit|vehicle|patient|shock)s?_count|^n_")
-
-Options = dict[str, str | None]
 
 
 def inspect_file(
@@ -84,7 +80,7 @@ def inspect_file(
         file, part = split_source(source)
         path, source, layer = str(file), file, part or layer
     if is_osm(path):
-        table = read_osm(*existing_file(source, "FILE"))
+        table = _osm_streets(*existing_file(source, "FILE"))
     else:
         layers = part_names(source) if isinstance(source, os.PathLike) else []
         layers = layers if len(layers) > 1 else []
@@ -96,7 +92,7 @@ def inspect_file(
     }
 
     problems: list[str] = []
-    kind, table, placed = _placed(table, options, problems)
+    kind, table, placed = _placed(table, options, problems) if len(table) else ("lines", table, None)
     rates = [] if kind == "lines" else likely_rates(table)
     if kind == "points":  # a call's own numbers, such as a patient's weight, weigh nothing
         is_dated = bool(date_columns(table))
@@ -107,10 +103,12 @@ def inspect_file(
         ]
     role = role_of(table, kind, f"{Path(path).stem} {layer or ''}", bool(rates))
     if role in (CALL_LOG, ARRESTS):
-        options |= _arrest_options(table, placed, problems)
+        options |= arrest_options(table, placed, problems)
     elif role is None:
-        options |= _rate_options(table, kind, rates, problems)
+        options |= rate_options(table, kind, rates, problems)
     options |= {"--decimal": decimal or options.get("--decimal"), "--encoding": encoding}
+    if role and role.options and placed:  # only its part near the units will be used
+        table.notes[:] = [note for note in table.notes if note not in placed.too_wide]
     own = stated or on_earth(table.crs)
     corners = shapely.get_coordinates(placed.shapes) if placed else None
     return Inspection(
@@ -125,9 +123,16 @@ def inspect_file(
         columns=tuple(_describe(table, column) for column in table.columns),
         rates=tuple(rates) if role is None else (),
         problems=tuple(dict.fromkeys([*table.warnings, *problems])),
-        command=_command(path, kind, role, table, options),
+        command=command_for(path, kind, role, table, options),
         looks_like=role.looks_like if role else None,
     )
+
+
+def _osm_streets(path: Path, name: str) -> Table:
+    if path.stat().st_size <= _MOST_OSM_BYTES:
+        return read_osm(path, name)
+    unread = f"{name} is too large to describe. A plan reads only its streets near the units."
+    return Table(name, pd.DataFrame(), notes=[unread])
 
 
 def _first_readable(source: Source, layers: Sequence[str | None], locale: Locale) -> tuple[Table, str | None]:
@@ -181,39 +186,6 @@ def _placed_lines(table: Table, stated: CRS | None) -> Placed:
     )
 
 
-def _arrest_options(table: Table, placed: Placed | None, problems: list[str]) -> Options:
-    options: Options = {"--where": only_cardiac_arrests(table), "--smooth": "auto"}
-    if options["--where"]:
-        problems.append("Not all of its calls are named as cardiac arrests. Check the --where below.")
-    if placed and date_rows(placed.table, shapely.get_coordinates(placed.shapes), None, "keep").repeats_often:
-        options["--repeats"] = "merge"
-    return options
-
-
-def _rate_options(table: Table, kind: str, rates: list[str], problems: list[str]) -> Options:
-    """The options that name the rate and make it readable. What calls for them is added to `problems`."""
-    if not rates:
-        way = "Count a list of arrests into it with --incidents, or join counts with --table."
-        problems.append(
-            f"No column looks like a count of incidents. {way if kind == 'polygons' else ''}".strip()
-        )
-        return {"--incidents": "POINTS"} if kind == "polygons" else {"--rate": "COLUMN"}
-    rate = rates[0]
-    if not is_named_as_count(rate):
-        problems.append("No column is named as a count of incidents. Check that --rate gets one that is.")
-        if len(rates) > 1:
-            return {"--rate": "COLUMN"}
-    per = population_column(table) if is_named_as_ratio(rate) else None
-    per = "area" if is_named_as_density(rate) and kind != "points" else per
-    options: Options = {"--rate": rate, "--rate-per": per}
-    try:
-        expected_incidents(table, rate, per, None, np.ones(len(table)), {})
-    except InputError as error:
-        problems.append(str(error))
-        options |= getattr(error, "cure", {})
-    return options
-
-
 def _extent(placed: Placed) -> tuple[float, ...]:
     lonlat = move_points(shapely.get_coordinates(placed.shapes), placed.crs, WGS84)
     lonlat = unwrapped(lonlat, middle_longitude(lonlat[:, 0]))
@@ -236,19 +208,3 @@ def _describe(table: Table, column: str) -> Column:
                 return Column(column, "number", int(np.isnan(values).sum()), span)
     some = examples(text[filled].head(1000).unique(), 3)
     return Column(column, "text", int((~filled).sum()), some or "empty")
-
-
-def _command(path: str, kind: str, role: Role | None, table: Table, options: Options) -> str:
-    path = f".{os.sep}{path}" if path.startswith("-") else path
-    part = f"{path}::{options['--layer']}" if options["--layer"] else path
-    words = [path]
-    if role is not None and role.options:  # then --layer, --crs and --xy would be those of the units
-        words = ["UNITS", "--rate", "COLUMN", *role.options.split(), part]
-        options = {option: options[option] for option in ("--decimal", "--encoding")}
-    elif kind == "table":
-        distinct = (column for column in table.columns if as_text(table.rows[column]).is_unique)
-        key = next((column for column in distinct if column != options.get("--rate")), "TABLE_COLUMN")
-        words, options["--layer"] = ["UNITS", "--table", part, "--key", f"SHAPE_COLUMN={key}"], None
-    words += [word for option, value in options.items() if value is not None for word in (option, value)]
-    words = ["geofw", "solve", *words, "--volunteers", "500", "--out", "plan"]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

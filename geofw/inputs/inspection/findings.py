@@ -55,7 +55,8 @@ class Inspection:
 
     def lines(self) -> list[str]:
         """The findings as plain text, ending with the command."""
-        lines = [f"{self.file}: {counted(self.rows, 'row' if self.kind == 'table' else self.kind[:-1])}"]
+        noun = "row" if self.kind == "table" else self.kind[:-1]
+        lines = [f"{self.file}: {counted(self.rows, noun) if self.rows else 'not read'}"]
         if self.looks_like:
             lines.append(f"It looks like {self.looks_like}.")
         if self.layers:
