@@ -124,10 +124,11 @@ def _hull(network: Network) -> shapely.Geometry:
 
 def _far_from_streets(scenario: Scenario, streets: StreetLayer) -> list[str]:
     existing, allowed, warnings = scenario.existing, scenario.allowed, []
-    for option, points in (
-        ("--existing", existing and existing.points),
-        ("--allow", allowed and allowed.sites),
-    ):
+    given = {
+        "--existing": existing.points if existing else None,
+        "--allow": allowed.sites if allowed else None,
+    }
+    for option, points in given.items():
         legs = np.empty(0) if points is None else streets.network.locate(points).leg
         if (legs > UNCOVERED_M).any():
             warnings.append(

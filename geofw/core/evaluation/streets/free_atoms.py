@@ -12,7 +12,6 @@ from geofw.core.evaluation.streets.gain import StreetGain
 from geofw.core.evaluation.streets.sample import StreetLevel, StreetSample
 from geofw.core.geometry.point_sets import as_complex, merged, thinned
 from geofw.core.geometry.streets.allowed import StreetGround
-from geofw.core.geometry.streets.network import Spots
 from geofw.core.optimisers.lbfgs import dot, maximise
 from geofw.core.problem import Measure, Model
 
@@ -56,7 +55,7 @@ class StreetSearch:
         feet = np.flatnonzero(ground.holds(spots) & (not ground.is_sites))
         stride = len(feet) // max(PROBES_EACH * len(network.lengths), 20_000) + 1
         at_incidents = network.at(spots.edge[feet[::stride]], spots.along[feet[::stride]])
-        self._probes = Spots(*map(np.concatenate, zip(ground.corners, at_incidents, strict=True)))
+        self._probes = ground.corners.followed_by(at_incidents)
         curves = self._model.curves
         # Between junctions and incidents the walks are concave, so a convex curve has no peak there.
         is_convex = curves.bends is None and not curves.added[:, -1].max() > 1e-8 * curves.most_added

@@ -21,10 +21,10 @@ class NearestFew:
         self._network, self._targets, self.count = network, targets, min(count, len(targets.edge))
         metres, which = (np.empty((network.node_count, 0), kind) for kind in (np.float32, np.int32))
         for start in range(0, len(targets.edge), _BATCH):
-            batch = np.arange(start, min(start + _BATCH, len(targets.edge)), dtype=np.int32)
+            batch = np.arange(start, min(start + _BATCH, len(targets.edge)))
             more = np.array([from_spots(network, targets.take(row)) for row in batch[:, None]], np.float32).T
             metres = np.hstack([metres, np.minimum(more, NO_WAY_M)])
-            which = np.hstack([which, np.broadcast_to(batch, more.shape)])
+            which = np.hstack([which, np.broadcast_to(batch.astype(np.int32), more.shape)])
             order = np.argsort(metres, axis=1)[:, :count]
             metres, which = (np.take_along_axis(table, order, axis=1) for table in (metres, which))
         self._tables = np.ascontiguousarray(metres), np.ascontiguousarray(which)

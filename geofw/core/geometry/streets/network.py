@@ -27,7 +27,10 @@ class Spots(NamedTuple):
     leg: Floats
 
     def take(self, rows: Ints | Flags) -> Spots:
-        return Spots(*(column[rows] for column in self))
+        return Spots(self.points[rows], self.edge[rows], self.along[rows], self.leg[rows])
+
+    def followed_by(self, others: Spots) -> Spots:
+        return Spots._make(map(np.concatenate, zip(self, others, strict=True)))
 
 
 class Stretches(NamedTuple):
@@ -42,7 +45,7 @@ class Stretches(NamedTuple):
         return self.end - self.start
 
     def take(self, rows: Ints | Flags) -> Stretches:
-        return Stretches(*(column[rows] for column in self))
+        return Stretches(self.edge[rows], self.start[rows], self.end[rows])
 
     def divided(self, counts: Ints) -> tuple[Stretches, Ints]:
         """Each cut into so many equal parts, and the stretch that each part comes from."""

@@ -97,7 +97,7 @@ def search(
 
         limits, ring, weighed, crowded, mass = load(radii, tile), np.float32(0.0), 0, 0, 0.0
         while True:
-            ring += np.float32(max(RING_M, RING_SHARE * ring))
+            ring += np.float32(max(RING_M, RING_SHARE * float(ring)))
             head = tail = 0
             for slot in range(count):
                 if keys[slot, KEY] <= ring:
