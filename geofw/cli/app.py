@@ -38,7 +38,7 @@ class _InOrder(click.Group):
     cls=_InOrder,
     commands=COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-    epilog="Start with `geofw demo`, or with `geofw inspect FILE` on your own data. "
+    epilog="Start with `geofw demo virginia-beach`, or with `geofw inspect FILE` on your own data. "
     "`geofw COMMAND --help` lists a command's options.",
 )
 @click.version_option(__version__, message="geofw %(version)s")

@@ -76,11 +76,12 @@ def place(**values: Any) -> None:
     _answer("place", values | {"group": None, "scheduler": None})
 
 
-@command()
+@command("[CITY]")
 def demo(**values: Any) -> None:
-    """Make a plan for the sample city, Boston.
+    """Make a plan for a sample city.
 
-    The census tracts are real. The arrests are modelled from their population.
+    CITY is virginia-beach: real arrests, planned along the streets under a realistic service. Or it is
+    boston, the default: real census tracts, with arrests modelled from their population.
     """
     if values["out"] is None:
         names = itertools.chain(["geofw-demo"], (f"geofw-demo-{n}" for n in itertools.count(2)))
@@ -90,7 +91,15 @@ def demo(**values: Any) -> None:
         terminal.progress(0, "Reading the sample")
         terminal.mention_compiling()
         keywords = pick(values, "asked", "question")
-        _finish_plan(geofw.demo(**keywords, progress=terminal.stage(_READ, _SAVE)), values, terminal)
+        # What is not given is the city's to say.
+        keywords = {name: value for name, value in keywords.items() if value is not None}
+        if (
+            click.get_current_context().get_parameter_source("volunteers")
+            is click.core.ParameterSource.DEFAULT
+        ):
+            del keywords["volunteers"]
+        plan = geofw.demo(values["source"] or "boston", **keywords, progress=terminal.stage(_READ, _SAVE))
+        _finish_plan(plan, values, terminal)
         terminal.say("Next, try your own data: geofw inspect FILE")
 
 

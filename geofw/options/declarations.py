@@ -29,7 +29,7 @@ OPTIONS = (
         "The question", "asked", (),
         Option("--volunteers B", "number", "How many new volunteers are signed up.",
                above=0, most=MOST_VOLUNTEERS, required=True, commands=("solve",)),
-        Option("--volunteers B", "number", "How many volunteers to spread.", 500,
+        Option("--volunteers B", "number", "How many to spread. Virginia Beach has its own number.", 500,
                above=0, most=MOST_VOLUNTEERS, commands=("demo",)),
         Option("--volunteers B,B,...", "numbers", "Make a plan for each of these numbers: 100,500,2000.",
                commands=("sweep",), label="Numbers to try"),
