@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from geofw.arrays import Floats
 from geofw.core.evaluation.dispatch.sample import DispatchGain
 from geofw.core.evaluation.plane.search.branch_and_bound import GainBound, bound_gain
 from geofw.core.geometry.streets.allowed import StreetGround
@@ -44,15 +43,13 @@ class _OverSquares:
     """The gain as the plane's branch and bound asks for it."""
 
     def __init__(self, gain: DispatchGain) -> None:
-        self._gain, self.at, self.size = gain, gain.at, len(gain.sample.order)
+        self._gain, self.size = gain, len(gain.sample.order)
+        self.at, self.above = gain.at, gain.above_squares
 
     @property
     def work(self) -> float:
         # A pair costs about so many times what it does in the plane's own kernels.
-        return 30.0 * self._gain.pairs
-
-    def above(self, centres: Floats, half: float) -> Floats:
-        return self._gain.above(centres, half * 2**0.5 * self._gain.sample.ways.most_stretch)
+        return 10.0 * self._gain.pairs
 
 
 def _along_streets(

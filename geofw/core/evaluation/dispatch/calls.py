@@ -10,7 +10,7 @@ import numpy as np
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.dispatch.service import NEVER, Service
 from geofw.core.evaluation.dispatch.survival_kernels import PAIR_BITS, Answers, by_cabinet, sort_keys
-from geofw.core.evaluation.dispatch.ways import Indices, Pairs, Singles, Targets
+from geofw.core.evaluation.dispatch.ways import Indices, Pairs, PlaneWays, Singles, Targets
 from geofw.core.evaluation.dispatch.worth_kernels import Others, place_in_bins, survival_with
 from geofw.core.jit.simd import LANES
 
@@ -120,6 +120,15 @@ class Calls:
                 fetched += np.float32(service.delay_min + service.cabinet_min)
                 return Trips(sites, first, members, straight, np.minimum(fetched, np.float32(NEVER)))
         return Trips(sites, first, members, straight, np.full_like(straight, NEVER))
+
+    def to_corner(self, trips: Trips, targets: Targets, step: Floats) -> Trips:
+        """The trips from a corner of the square round each target, by a plane that lies under each way."""
+        assert isinstance(targets.ways, PlaneWays)
+        ends = self.spots.points, targets.points[trips.sites]
+        metres = targets.ways.tangents(*ends, trips.first, trips.members, step)
+        return trips._replace(
+            straight=metres * np.float32(self.service.pace) + np.float32(self.service.delay_min)
+        )
 
     def answers(self, trips: Trips, levels: Floats) -> Answers:
         """The trips in order of arrival, with their worth. `levels` are those of the bins, if any."""

@@ -51,10 +51,10 @@ class Dispatcher(Evaluator):
 
     def next_level(self, model: Model, mass: float, tolerance: float, last: Diagnostics) -> Level:
         room, available = tolerance * last.benefit, mass * model.best_availability
-        # The plan follows its sample unless there are several incidents for each atom.
-        wanted = max(
-            last.count_for(OWN_SCATTER * room), last.incidents * (last.level.tolerance / tolerance) ** 0.5
-        )
+        # The plan follows its sample unless there are several incidents for each atom. That costs little
+        # survival, but a bound pays for each peak that the sample makes.
+        growth = (last.level.tolerance / tolerance) ** (2 / 3 if self.is_concave else 1 / 2)
+        wanted = max(last.count_for(OWN_SCATTER * room), last.incidents * growth)
         wanted = last.incidents if model.demand.exact else min(wanted, MOST_GROWTH * last.incidents)
         atoms = max(0.3 * available / tolerance ** (2 / 3), 200)
         listed = min(LISTED_MASS * last.atoms / available, last.atoms) * len(model.periods)
@@ -62,7 +62,7 @@ class Dispatcher(Evaluator):
         return Level(
             tolerance=tolerance,
             incidents=int(incidents),
-            fresh=int(np.clip(last.count_for(FRESH_SCATTER * room), 2000, max(incidents, 2000))),
+            fresh=int(np.clip(last.count_for(FRESH_SCATTER * room), 2000, max(incidents / 3, 2000))),
             atoms=int(atoms),
             negligible=CUT * room,
             is_capped=incidents < wanted and not model.demand.exact,

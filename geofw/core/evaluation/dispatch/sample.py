@@ -21,6 +21,7 @@ SCORING_VECTORS, STEERING_VECTORS = 3, 2
 NEGLIGIBLE_CHANCE = 1e-6
 # Single precision cannot tell a smaller share of the survival.
 FINEST = 1e-8
+CORNERS = np.array([(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (1.0, -1.0)])
 
 
 class DispatchSample(Sample):
@@ -46,7 +47,7 @@ class DispatchSample(Sample):
             cabinets = Targets(ways, getattr(period, "cabinets", np.empty((0, 2))), threads)
             to_cabinet = cabinets.nearest(spots, 1, furthest, threads).min(axis=1, initial=np.inf)
             everyone = Calls(service, cabinets, np.arange(len(kinds)), spots, kinds, to_cabinet, to_posts)
-            self._calls.append([everyone.take(rows) for rows in batches(len(kinds))])
+            self._calls.append([everyone.take(rows) for rows in batches(len(kinds), ways.batch)])
             for calls in self._calls[-1]:
                 self.floors[calls.rows] += period.share * calls.floors
 
@@ -101,30 +102,35 @@ class Turnout:
         def one(out: CallOut) -> tuple[float, tuple[Ints, Floats]]:
             weights = self._weights[out.calls.rows]
             added, gains = out.sum(absent, odds, out.sure, weights, out.answers, len(out.sites))
-            return float(np.sum(weights * added)), (out.sites, gains)
+            return float(np.sum(weights * added)), (out.sites, gains[:, None])
 
         values, gains = zip(*run_parts(one, self._outs, self._threads), strict=True)
-        return sum(values), self._gathered(self._crowd.targets, gains)[: len(masses)]
+        return sum(values), self._gathered(self._crowd.targets, gains, 1)[: len(masses), 0]
 
-    def gains(self, queries: Targets, slack: float) -> Floats:
-        crowd, pairs = self._crowd, []
+    def gains(self, queries: Targets, slack: float, steps: Floats | None) -> Floats:
+        """(queries, steps) with every way shortened by `slack`, or else by its tangent after each step."""
+        crowd, pairs, columns = self._crowd, [], 1 if steps is None else len(steps)
 
         def one(out: CallOut) -> tuple[Ints, Floats]:
-            trips = out.calls.trips(queries, out.radii, slack)
-            pairs.append(len(trips.members))
+            calls, weights = out.calls, self._weights[out.calls.rows]
+            trips = calls.trips(queries, out.radii, slack)
+            pairs.append(len(trips.members) * columns)
             if not len(trips.members):
-                return trips.sites[:0], np.empty(0)
-            answers, weights = out.calls.answers(trips, out.levels), self._weights[out.calls.rows]
-            return trips.sites, out.sum(
-                crowd.absent, crowd.odds, out.sure, weights, answers, len(trips.sites)
-            )[1]
+                return trips.sites[:0], np.empty((0, columns))
+            cases = [trips] if steps is None else [calls.to_corner(trips, queries, step) for step in steps]
+            answers = (calls.answers(each, out.levels) for each in cases)
+            sums = [
+                out.sum(crowd.absent, crowd.odds, out.sure, weights, each, len(trips.sites))
+                for each in answers
+            ]
+            return trips.sites, np.column_stack([gains for _, gains in sums])
 
-        gains = self._gathered(queries, run_parts(one, self._outs, self._threads))
+        gains = self._gathered(queries, run_parts(one, self._outs, self._threads), columns)
         self.pairs += sum(pairs)
         return gains
 
-    def _gathered(self, targets: Targets, parts: Iterable[tuple[Ints, Floats]]) -> Floats:
-        gains = np.zeros(len(targets.order))
+    def _gathered(self, targets: Targets, parts: Iterable[tuple[Ints, Floats]], columns: int) -> Floats:
+        gains = np.zeros((len(targets.order), columns))
         for sites, part in parts:
             gains[targets.order[sites]] += part
         return self._period.availability * gains
@@ -153,6 +159,19 @@ class DispatchGain:
         """Unless the rule is `split`, what the gain exceeds nowhere within a way of `slack` of each."""
         return self._sum(points, self._turnouts, slack) * (1 + 100 * FINEST)
 
-    def _sum(self, points: Floats, turnouts: list[Turnout], slack: float) -> Floats:
+    def above_squares(self, centres: Floats, half: float) -> Floats:
+        """The same for squares in the plane, which are 2 × `half` wide.
+
+        Under `direct` the gain is nearly flat, and needs a closer bound. With a convex curve it is a convex
+        falling function of each way, so with a tangent plane for each way it peaks at a corner.
+        """
+        service, slack = self.sample.service, half * 2**0.5 * self.sample.ways.most_stretch
+        if service.rule != "direct" or not service.clock.is_convex:
+            return self.above(centres, slack)
+        return self._sum(centres, self._turnouts, slack, half * CORNERS) * (1 + 100 * FINEST)
+
+    def _sum(
+        self, points: Floats, turnouts: list[Turnout], slack: float, steps: Floats | None = None
+    ) -> Floats:
         queries = Targets(self.sample.ways, points, self.sample.threads)
-        return np.sum([each.gains(queries, slack) for each in turnouts], axis=0)
+        return np.sum([each.gains(queries, slack, steps) for each in turnouts], axis=0).max(axis=1)

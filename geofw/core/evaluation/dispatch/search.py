@@ -16,6 +16,7 @@ from geofw.core.evaluation.dispatch.sample import DispatchGain, DispatchSample
 from geofw.core.evaluation.interface import Level, Objective
 from geofw.core.evaluation.plane.search.atoms import local_peaks, probes_round
 from geofw.core.geometry.point_sets import as_complex, merged, thinned
+from geofw.core.geometry.streets.allowed import StreetGround
 from geofw.core.optimisers.lbfgs import dot, maximise
 from geofw.core.problem import Measure, Problem
 
@@ -24,6 +25,7 @@ EVALUATIONS = 16
 # As shares of the mean atom's mass: an atom that is as good as empty, and a new one.
 EMPTY, NEW_ATOM = 0.02, 0.1
 LEAST_PROBES = 3000
+FEW_PEAKS = 100
 
 
 class DispatchSearch:
@@ -98,12 +100,18 @@ class DispatchSearch:
         # The gain has a small peak at each sampled incident, which other samples do not share.
         beside = some.points + some.spacing[:, None] * (rng.random(some.points.shape) - 0.5)
         between = probes_round(sites, count, rng, self._threads)
-        return np.vstack([self._cabinets, self._allowed(np.vstack([beside, between]))])
+        # Along streets the gain peaks at junctions.
+        junctions = [ground.corners.points] if isinstance(ground, StreetGround) else []
+        return np.vstack([self._cabinets, *junctions, self._allowed(np.vstack([beside, between]))])
 
     def _note_peaks(self, sites: Floats, gains: Floats) -> None:
         hot = np.flatnonzero(gains > self._worthwhile)
         hot = hot[np.unique(as_complex(sites[hot]), return_index=True)[1]]
-        self._peaks = np.vstack([sites[hot[local_peaks(sites[hot], gains[hot], self._threads)]], self._peaks])
+        sites, gains = sites[hot], gains[hot]
+        # A few sites are far apart, and one that is lower than its neighbours is a peak all the same.
+        best = local_peaks(sites, gains, self._threads) if len(hot) > FEW_PEAKS else np.argsort(-gains)
+        at_cabinets = sites[np.isin(as_complex(sites), as_complex(self._cabinets))]
+        self._peaks = np.vstack([at_cabinets, sites[best], self._peaks])
 
     def _add_peaks(self) -> None:
         if not len(self._peaks):
@@ -111,7 +119,7 @@ class DispatchSearch:
         measure, usual = self.deployment, self._mass / len(self.deployment.masses)
         kept = (measure.masses > EMPTY * usual) | (self._gains > self._mean_gain)
         kept[measure.masses.argmax()] = True
-        peaks, self._peaks = self._peaks[: max(kept.sum(), 50)], self._peaks[:0]
+        peaks, self._peaks = self._peaks[: max(kept.sum(), 2 * FEW_PEAKS)], self._peaks[:0]
         masses = np.append(measure.masses[kept], np.full(len(peaks), NEW_ATOM * usual))
         sites = np.vstack([measure.sites[kept], peaks])
         self.deployment = merged(Measure(sites, masses * (self._mass / masses.sum())))

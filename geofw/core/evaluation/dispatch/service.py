@@ -28,6 +28,11 @@ class Clock(NamedTuple):
     ambulance: float = 0.0
     lead: float = 0.0
 
+    @property
+    def is_convex(self) -> bool:
+        """To within rounding, and with no jump at its end."""
+        return bool(np.diff(np.append(self.survival, [0.0, 0.0]), 2).min() > -1e-7 * self.survival[0])
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Service:

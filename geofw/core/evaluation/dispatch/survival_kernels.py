@@ -17,7 +17,7 @@ from geofw.core.jit.compilation import kernel, vector_kernel
 from geofw.core.jit.simd import LANES, least, like, load, maximum, minimum, store, total
 
 # A sort key holds the incident, the time in so many steps, and the pair's own number.
-PAIR_BITS, TIME_BITS = 29, 26
+PAIR_BITS, TIME_BITS = 29, 24
 # Chances are kept above this, since arithmetic on subnormal numbers is slow.
 TINY = 1e-10
 

@@ -18,9 +18,6 @@ from geofw.core.jit.simd import LANES
 Indices = NDArray[np.uint32]
 Singles = NDArray[np.float32]
 
-# The origins that are handled together. They are close, so they share a short list of targets.
-BATCH = 256
-
 
 class Pairs(NamedTuple):
     """Origin i reaches `members[first[i]:first[i + 1]]` in so many `metres`."""
@@ -36,10 +33,12 @@ class Ways(ABC):
     Attributes:
         stretch: How many times the straight line a usual way is.
         most_stretch: The same for the longest.
+        batch: How many origins are handled together. They are close, so they share a short list of targets.
     """
 
     stretch: float
     most_stretch: float
+    batch: int
 
     @abstractmethod
     def locate(self, points: Floats, threads: int | None) -> Any: ...
@@ -95,18 +94,18 @@ class Targets:
                 is_short = (np.diff(first) < count) & (radii < limit)
                 rows, radii = rows[is_short], 2 * radii[is_short]
 
-        run_parts(search, batches(len(metres), 8 * BATCH), threads)
+        run_parts(search, batches(len(metres), 8 * self.ways.batch), threads)
         return metres
 
 
-def batches(count: int, size: int = BATCH) -> list[Ints]:
+def batches(count: int, size: int) -> list[Ints]:
     return [np.arange(start, min(start + size, count)) for start in range(0, count, size)]
 
 
 class StreetWays(Ways):
     """Along a network, with the legs to it."""
 
-    stretch, most_stretch = 1.4, math.inf
+    stretch, most_stretch, batch = 1.4, math.inf, 1024
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -128,6 +127,8 @@ class _Points(NamedTuple):
 class PlaneWays(Ways):
     """Straight lines, or along the axes."""
 
+    batch = 384
+
     def __init__(self, l1: bool = False) -> None:
         self._l1 = l1
         self.stretch = self.most_stretch = 2**0.5 if l1 else 1.0
@@ -138,6 +139,27 @@ class PlaneWays(Ways):
     def within(self, origins: Any, targets: Any, radii: Floats, alert_radius: float = math.inf) -> Pairs:
         xs, ys = targets.points.T.copy()
         return Pairs(*_plane_pairs(origins.points, xs, ys, radii, self._l1, float(alert_radius)))
+
+    def tangents(self, origins: Floats, sites: Floats, first: Ints, members: Indices, step: Floats) -> Singles:
+        """For each pair, a plane that lies under its way, at a `step` to a corner of a square round the site."""
+        return _tangents(origins, sites, first, members, step[0], step[1], self._l1)
+
+
+@vector_kernel
+def _tangents(
+    origins: Floats, sites: Floats, first: Ints, members: Indices, east: float, north: float, l1: bool
+) -> Singles:
+    # Where the square comes near the origin, the plane is 0.
+    metres, half = np.empty(len(members), np.float32), abs(east)
+    for i in range(len(origins)):
+        for pair in range(np.uint64(first[i]), np.uint64(first[i + 1])):
+            dx, dy = sites[members[pair], 0] - origins[i, 0], sites[members[pair], 1] - origins[i, 1]
+            if l1:
+                metres[pair] = (abs(dx) > half) * abs(dx + east) + (abs(dy) > half) * abs(dy + north)
+            else:
+                square = dx * dx + dy * dy
+                metres[pair] = (square + dx * east + dy * north) / np.sqrt(square) if square > 2 * half * half else 0.0
+    return metres
 
 
 @vector_kernel
