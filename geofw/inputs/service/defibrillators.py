@@ -46,7 +46,7 @@ def read_defibrillators(source: Source, demand: Demand, reach_m: float = 10_000.
     )
     located.require_coordinates(None)
     table, points = located.table, companion_points(located, demand)[0]
-    is_placed = np.isfinite(points).all(axis=1)
+    is_placed = np.isfinite(points.sum(axis=1))
     table.note_rows(~is_placed, "row", "left out for having no usable coordinates")
     is_near = _within_reach(table, points, demand, reach_m)
     if far := (is_placed & ~is_near).sum():

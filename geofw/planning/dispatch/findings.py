@@ -56,7 +56,7 @@ def dispatch_summary(fields: Fields, score: Score) -> Summary | None:
 
 def register_layers(scenario: Scenario) -> dict[str, gpd.GeoDataFrame]:
     """The register's own rows, with how their hours were read."""
-    register = scenario.dispatch and scenario.dispatch.defibrillators
+    register = scenario.dispatch.defibrillators if scenario.dispatch else None
     if register is None or not len(register.points):
         return {}
     columns = {"open_by_day": register.by_day, "open_by_night": register.by_night}

@@ -90,17 +90,11 @@ def call_out(calls: Calls, crowd: Crowd, negligible: float, vectors: int) -> Ite
         is_short = (at_stake > negligible) & (radii < limit)
         sure[radii >= limit] = 0.0
         done, short = np.flatnonzero(~is_short), np.flatnonzero(is_short)
-        if len(done):
-            if len(short):
-                kept, counts = np.repeat(~is_short, np.diff(trips.first)), np.diff(trips.first)[done]
-                trips = Trips(
-                    trips.sites, np.append(0, np.cumsum(counts)), *(each[kept] for each in trips[2:])
-                )
-            yield _arranged(
-                calls.take(done) if len(short) else calls, crowd, trips, radii[done], sure[done], vectors
-            )
         if not len(short):
+            yield _arranged(calls, crowd, trips, radii, sure, vectors)
             return
+        if len(done):
+            yield _arranged(calls.take(done), crowd, trips.to(~is_short), radii[done], sure[done], vectors)
         calls, radii = calls.take(short), np.minimum(GROWTH * radii[short] + limit / 100, limit)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geofw.arrays import Floats, Ints
+from geofw.arrays import Flags, Floats, Ints
 from geofw.core.evaluation.dispatch.service import NEVER, Service
 from geofw.core.evaluation.dispatch.survival_kernels import PAIR_BITS, Answers, by_cabinet, sort_keys
 from geofw.core.evaluation.dispatch.ways import Indices, Pairs, PlaneWays, Singles, Targets
@@ -23,6 +23,12 @@ class Trips(NamedTuple):
     members: Indices
     straight: Singles
     fetched: Singles
+
+    def to(self, chosen: Flags) -> "Trips":
+        """Those to some of the incidents."""
+        counts = np.diff(self.first)
+        kept, first = np.repeat(chosen, counts), np.append(0, np.cumsum(counts[chosen]))
+        return Trips(self.sites, first, self.members[kept], self.straight[kept], self.fetched[kept])
 
 
 @dataclass(frozen=True, eq=False)

@@ -140,8 +140,10 @@ class PlaneWays(Ways):
         xs, ys = targets.points.T.copy()
         return Pairs(*_plane_pairs(origins.points, xs, ys, radii, self._l1, float(alert_radius)))
 
-    def tangents(self, origins: Floats, sites: Floats, first: Ints, members: Indices, step: Floats) -> Singles:
-        """For each pair, a plane that lies under its way, at a `step` to a corner of a square round the site."""
+    def tangents(
+        self, origins: Floats, sites: Floats, first: Ints, members: Indices, step: Floats
+    ) -> Singles:
+        """For each pair, a plane under its way, at a `step` to a corner of the site's square."""
         return _tangents(origins, sites, first, members, step[0], step[1], self._l1)
 
 
@@ -158,7 +160,9 @@ def _tangents(
                 metres[pair] = (abs(dx) > half) * abs(dx + east) + (abs(dy) > half) * abs(dy + north)
             else:
                 square = dx * dx + dy * dy
-                metres[pair] = (square + dx * east + dy * north) / np.sqrt(square) if square > 2 * half * half else 0.0
+                metres[pair] = (
+                    (square + dx * east + dy * north) / np.sqrt(square) if square > 2 * half * half else 0.0
+                )
     return metres
 
 
