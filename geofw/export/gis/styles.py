@@ -74,11 +74,13 @@ def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
         markers = [_marker(colour, 1.6, outline="#555555") for colour in scale.colours]
         labels = [f"{label} {achieved}" for label in scale.labels]
         return _graduated(units, "survival", scale, labels, markers)
-    scale = density_scale(units["volunteers_per_km2"])
+    # A placement of sites adds no volunteers to show.
+    column = "volunteers_per_km2" if units["volunteers_per_km2"].any() else "survival"
+    scale = (survival_scale if column == "survival" else density_scale)(units[column])
     outline = _outline("#5b6b7a", 150, is_drawn=len(units) <= _MOST_OUTLINED)
     fills = [_symbol("fill", colour, 255, style="solid", **outline) for colour in scale.colours]
-    labels = [f"{label} volunteers per km²" for label in scale.labels]
-    return _graduated(units, "volunteers_per_km2", scale, labels, fills)
+    unit = achieved if column == "survival" else "volunteers per km²"
+    return _graduated(units, column, scale, [f"{label} {unit}" for label in scale.labels], fills)
 
 
 def _further_style(name: str, layer: gpd.GeoDataFrame, achieved: str) -> str:
