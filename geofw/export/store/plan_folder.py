@@ -45,7 +45,7 @@ def save_outcome(outcome: Outcome, folder: str | os.PathLike[str], *, overwrite:
         kept = [name for name in users_files(folder, PLAN) if (draft / name).exists()]
         for name in kept:
             (draft / name).unlink()
-        summary = outcome.summary | {"format_version": format_of(outcome.summary)}
+        summary: Summary = outcome.summary | {"format_version": format_of(outcome.summary)}
         # What an earlier save said of its own folder does not hold for this one.
         warnings = [text for text in summary["warnings"] if text not in _KEPT.values()]
         summary["warnings"] = warnings + [_KEPT[name] for name in kept]

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -117,7 +118,7 @@ def _figures(table: pd.DataFrame, summary: Summary) -> list[Column]:
     before, after = (
         ("without volunteers", "now") if summary["kind"] == "evaluate" else ("before", "with the plan")
     )
-    headings = {
+    headings: dict[str, Any] = {
         "volunteers": "New volunteers" if adds_to_others(summary) else "Volunteers",
         "existing_volunteers": adds_to_others(summary) and "Already there",
         "incident_share": "Share of arrests",

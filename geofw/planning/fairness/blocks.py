@@ -16,7 +16,8 @@ from geofw.planning.model.region import ATOMS_EACH, Region
 
 # A block that holds less of its unit's volunteers than this is not worth its atoms.
 _LEAST_PART = 0.1
-_LEAST_ATOMS = 10_000
+_LEAST_ATOMS = 600
+_MOST_SPARE_ATOMS = 10_000
 _MOST_ATOMS = 1_000_000
 
 
@@ -82,9 +83,10 @@ def cut_by_unit(measure: Measure, sample: UnitSample) -> Blocks:
 def recruits(region: Region, amounts: Floats, rng: np.random.Generator) -> Blocks:
     """A block for each home unit: its recruits, wherever they are in each period."""
     places, tables = region.recruit_profiles()
-    count = int(
-        min(_LEAST_ATOMS + ATOMS_EACH * amounts.sum() * region.scenario.best_availability, _MOST_ATOMS)
-    )
+    available = amounts.sum() * region.scenario.best_availability
+    # In a wide region each atom meets few others, so more of them cost little.
+    spare = min(places.areas.sum() / (region.helps_m / 2) ** 2, _MOST_SPARE_ATOMS)
+    count = int(min(_LEAST_ATOMS + spare + ATOMS_EACH * available, _MOST_ATOMS))
     sites, shapes = [], []
     for table in tables if region.scenario.daytime is not None else tables[:1]:
         # Empty places get sites too, since their gain decides whether they stay empty.

@@ -55,7 +55,7 @@ def fair_solution(
         return found.equivalent(spread.measures if is_free else found.blocks.deployment(spread.amounts))
 
     rivals = baseline_spreads(region, volunteers, len(measure.masses))
-    rivals["ordinary"] = _spread_of(region, ordinary)
+    rivals["ordinary"] = spread_of(region, ordinary)
     values = {name: equivalent(rival) for name, rival in rivals.items()}
     value, without = equivalent(spread), found.equivalent(Measure())
     unrounded = value if amounts is None else found.equivalent(found.blocks.deployment())
@@ -81,17 +81,19 @@ def fair_solution(
     deployment = measure if amounts is None else found.blocks.deployment()
     scored = score(region.model, deployment, ordinary.score.samples, region.threads)
     last = replace(ordinary.history[-1], seconds=time.perf_counter() - started, survival=scored.survival)
-    changes = {"measure": measure, "amounts": amounts, "score": scored, "stopped": found.stopped}
-    changes["history"] = (*ordinary.history, last)
-    return FairSolution(**vars(ordinary) | changes, ordinary=ordinary, spread=spread, fairness=fairness)
+    history = (*ordinary.history, last)
+    plain = replace(
+        ordinary, measure=measure, amounts=amounts, score=scored, stopped=found.stopped, history=history
+    )
+    return FairSolution(**vars(plain), ordinary=ordinary, spread=spread, fairness=fairness)
 
 
 def fairness_findings(
     region: Region, solution: Solution, spread: Spread, survival: float, solve: Solver
 ) -> Summary:
     """The summary's `fairness` and `fairness_cost`, and `converged` where fairness decides that."""
-    scenario, findings = region.scenario, {}
-    ordinary = solution
+    scenario, ordinary = region.scenario, solution
+    findings: Summary = {}
     if isinstance(solution, FairSolution):
         ordinary, gap = solution.ordinary, solution.fairness["gap"]
         findings["fairness"] = solution.fairness
@@ -103,7 +105,7 @@ def fairness_findings(
         unbound = region.reweighted(region.places.shares)
         unbound.scenario = replace(scenario, floors=None)
         ordinary = solve(unbound, ordinary.amounts)
-    other = _spread_of(region, ordinary).measures
+    other = spread_of(region, ordinary).measures
     volunteers = float(solution.measure.masses.sum())
     # Every unit's own survival matters here, so the units with few arrests get more than their share.
     weights = np.maximum(region.row_shares, 1e-9) ** -0.5
@@ -127,7 +129,10 @@ def _worst_served(survival: Floats, shares: Floats) -> Summary:
     }
 
 
-def _spread_of(region: Region, solution: Solution) -> Spread:
+def spread_of(region: Region, solution: Solution) -> Spread:
+    """The plan of any solution, in whole people if need be."""
+    if isinstance(solution, FairSolution):
+        return solution.spread
     if solution.amounts is None:
         return Spread(solution.measure)
     return _recruited(region, largest_remainders(solution.amounts))
