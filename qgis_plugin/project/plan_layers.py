@@ -92,7 +92,9 @@ def dress(layer: QgsMapLayer, part: PlanLayer, summary: dict[str, Any]) -> tuple
         return "Arrests", False  # They say nothing of volunteers, and would pass for them.
     layer.setOpacity(OPACITY)
     if not is_placing:
-        _label(layer, 'if("volunteers" >= 0.5, format_number("volunteers", 0), NULL)', '"volunteers"')
+        # The spaces keep two neighbours from reading as one number.
+        number = """if("volunteers" >= 0.5, ' ' || format_number("volunteers", 0) || ' ', NULL)"""
+        _label(layer, number, '"volunteers"')
     return part.title, True
 
 

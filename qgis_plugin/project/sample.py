@@ -126,7 +126,7 @@ def _settle_datum(project: QgsProject, layer: QgsVectorLayer) -> None:
 
 
 def _symbol(layer: QgsVectorLayer, stem: str) -> Any:
-    marker = {"name": "square", "color": "#c62828"} if "stations" in stem else {"color": "#ef8a17"}
+    marker = {"name": "square", "color": "#263238"} if "stations" in stem else {"color": "#ef8a17"}
     return (
         QgsMarkerSymbol.createSimple({**marker, "outline_color": "white", "size": "2.2"}),
         QgsLineSymbol.createSimple({"color": "#9aa0a6", "width": "0.1"}),
