@@ -58,19 +58,18 @@ def summarise(plans: Mapping[str, Outcome], title: str | None) -> Summary:
         "settings": {
             name: value for name, value in summaries[0]["settings"].items() if name not in differences
         },
-        "assumptions": _shared(summaries, "assumptions"),
-        "warnings": _shared(summaries, "warnings")
-        + [
-            f"{row['label']}: {text}"
-            for row, summary in zip(rows, summaries, strict=True)
-            for text in summary["warnings"]
-            if text not in _shared(summaries, "warnings")
-        ],
+        "assumptions": [text for text, labels in _said_by(summaries, "assumptions").items() if not labels],
+        "warnings": [labels + text for text, labels in _said_by(summaries, "warnings").items()],
     }
 
 
-def _shared(summaries: list[Summary], key: str) -> list[str]:
-    return [text for text in summaries[0][key] if all(text in summary[key] for summary in summaries)]
+def _said_by(summaries: list[Summary], key: str) -> dict[str, str]:
+    """Each sentence, with the labels of the plans that have it. Empty if all do."""
+    said: dict[str, list[str]] = {}
+    for label, summary in zip(ascii_uppercase, summaries, strict=False):
+        for text in dict.fromkeys(summary[key]):
+            said.setdefault(text, []).append(label)
+    return {text: f"{', '.join(labels)}: " * (len(labels) < len(summaries)) for text, labels in said.items()}
 
 
 def _differing_settings(summaries: list[Summary]) -> dict[str, list[object]]:
