@@ -97,6 +97,7 @@ _UNREMARKABLE = {
     "fairness": 0,
     "shock_delay": 0,
     "bystander": 0,
+    "volunteers": 0,
 }
 _KNOWN_VALUES = "|".join(value for values in _VALUES.values() for value in values)
 _FLAG = re.compile(rf"(?<![\w-])--([a-z][a-z-]*[a-z])(?: (\d[\d.]*\d|\d|{_KNOWN_VALUES})\b)?")
