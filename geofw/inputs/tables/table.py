@@ -161,7 +161,11 @@ class Table:
         """
         parsed = number_cells(self.rows[column])
         values = parsed.values(lambda: None if small else self._decimal_mark(column, parsed))
-        self.note_rows(parsed.flagged, "row", f"with a flag in {quoted(column)} that was passed over", column)
+        if parsed.flagged.any():
+            source = replace(self, name=self.origins.get(column, self).name)
+            source.note_rows(
+                parsed.flagged, "row", f"with a flag in {quoted(column)} that was passed over", column
+            )
         bare = ~parsed.percent & (np.abs(values) > (1 if small else 0))
         if parsed.percent.any() and bare.any():
             raise InputError(
