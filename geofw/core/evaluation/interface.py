@@ -25,6 +25,7 @@ class Level:
     Attributes:
         fresh: The incidents in each of the fresh samples that score the plan.
         negligible: The survival that a neighbour cut may cost an incident.
+        probes: For each incident, the points at which a search by unit takes the gain.
         is_capped: Whether the memory ceiling keeps it coarser than the tolerance asks.
     """
 
@@ -33,6 +34,7 @@ class Level:
     fresh: int
     atoms: int
     negligible: float
+    probes: float = 4.0
     is_capped: bool = False
 
 

@@ -131,7 +131,8 @@ class ProfileSearch:
 
     def linear_oracle(self, gain: Gain, harmless: float) -> float:
         # The plan's own sites lie in the dips that they make, so the mean gain of a place is taken on others.
-        each = int(np.clip(4 * self._level.incidents / len(self._counts[0]), 2, 50 / self._level.tolerance))
+        level = self._level
+        each = int(np.clip(level.probes * level.incidents / len(self._counts[0]), 2, 50 / level.tolerance))
         draws = np.zeros((DRAWS, len(self._caps)))
         for period, counts in enumerate(self._counts):
             for gains in draws:
