@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit
 
 from geofw.arrays import Floats
 from geofw.core.problem import Curves, Travel
@@ -11,9 +10,15 @@ from geofw.core.problem import Curves, Travel
 FINE_KNOTS = 2**15 + 1
 
 
+def logistic(log_odds: Floats) -> Floats:
+    """SciPy's `expit`, which a plain solve would wait longer to import than to use."""
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-log_odds))
+
+
 def de_maio(minutes: Floats) -> Floats:
     """Survival by De Maio and others (2003): 1 / (1 + exp(0.679 + 0.262 t))."""
-    return expit(-0.679 - 0.262 * np.asarray(minutes))
+    return logistic(-0.679 - 0.262 * np.asarray(minutes))
 
 
 def tabulate(survival_of_distance: Callable[[Floats], Floats], reach: float, *, floor: float = 0.0) -> Curves:

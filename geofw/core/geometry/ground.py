@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import ConvexHull, QhullError
 
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import LEAF, build_tree, spatial_order
@@ -34,6 +33,8 @@ class Ground:
     @classmethod
     def hull(cls, points: Floats) -> Ground:
         """The convex hull, which may be a line or one point."""
+        from scipy.spatial import ConvexHull, QhullError
+
         points = np.asarray(points, np.float64)
         try:
             ring = points[ConvexHull(points).vertices]

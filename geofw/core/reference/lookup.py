@@ -5,7 +5,6 @@ least at a vertex, at a corner of the ground, or where a grid line leaves the gr
 """
 
 import numpy as np
-from scipy.ndimage import maximum_filter
 
 from geofw.arrays import Floats
 from geofw.core.geometry.box_tree import spatial_order
@@ -28,6 +27,8 @@ def lookup(
     problem: Problem, effort: Effort, on_step: OnStep | None = None, recipe: Recipe | None = None
 ) -> Solution:
     """Each iteration reads h at every vertex, adds its lowest local minima, and re-optimises every mass."""
+    from scipy.ndimage import maximum_filter
+
     model, ground = problem.model, problem.ground
     if not model.travel.l1:
         raise InputError(f"--method lookup needs travel along a grid. Add --metric l1, {OTHER_METHODS}.")
