@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.point_sets import as_complex, thinned
 from geofw.core.siting.location.benefits import Benefits, level_weights
-from geofw.core.siting.location.choosing import Budget, choose, prove, relaxed, rounded
+from geofw.core.siting.location.choosing import Budget, choose, polished, prove, relaxed, rounded
 from geofw.core.siting.location.search import Choice
 from geofw.core.siting.nearby import radius_holding
 from geofw.core.siting.service import Service, Sites
@@ -23,13 +23,14 @@ from geofw.core.siting.valuation import looking_m, new_benefits, with_defibrilla
 _ARRESTS_EACH, _LEAST_ARRESTS, _REPEATS = 160, 20_000, 10
 # Pairs of a trial and a site, at 16 bytes each: for each site, and the least and most in all.
 _PAIRS_EACH, _LEAST_PAIRS, _MOST_PAIRS = 40_000, 12_000_000, 50_000_000
-# A fetcher's look at a site costs this share of a pair.
-_FETCHER_COST = 0.02
+# In pairs, the cost of a fetcher's look at a site, and of a trial itself.
+_FETCHER_COST, _TRIAL_COST = 0.02, 8
 _PILOT_ARRESTS = 400
 # An arrest lists the candidates round so many more of the chosen sites than can count for it.
 _SITES_AROUND = 3
 # How far sites may slide in each round, as a share of the spacing of the candidates, and in how many ways.
-_SLIDES, _DIRECTIONS = np.geomspace(0.7, 0.07, 5), 6
+_SLIDES, _DIRECTIONS = np.geomspace(0.6, 0.08, 4), 6
+_BOUND_STEPS = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +74,21 @@ def draw_trials(problem: SitingProblem, budget: Budget) -> tuple[Trials, float]:
     """
     service, rng, effort = problem.service, budget.rng, effort_for(budget.gap)
     listed = (problem.depth + _SITES_AROUND) * max(len(problem.candidates) / problem.count, 3)
+    most_pairs = np.clip(_PAIRS_EACH * problem.count * effort, _LEAST_PAIRS, _MOST_PAIRS)
     pilot = thinned(service.demand.draw(_PILOT_ARRESTS, rng), _PILOT_ARRESTS, rng.random())
-    few = with_defibrillators(play_out(service, pilot, 0, rng))
-    pairs = len(_listed(problem, few, problem.candidates, listed).by_trial.values) / len(few.arrest)
-    cost = (
-        pairs * (problem.depth**0.5 + _FETCHER_COST * len(few.fetchers[1]) / len(few.arrest)) + problem.depth
-    )
-    affordable = np.clip(_PAIRS_EACH * problem.count * effort, _LEAST_PAIRS, _MOST_PAIRS) / cost
+    few = play_out(service, pilot, 0, rng)
+    lists = _listed(problem, with_defibrillators(few), problem.candidates, listed).by_trial
+    pairs, fetchers = len(lists.values) / len(few.arrest), len(few.fetchers[1]) / len(few.arrest)
+    cost = pairs * (problem.depth**0.5 + _FETCHER_COST * fetchers) + _TRIAL_COST * problem.depth
+    # Each point of the crowd lists about as many sites as the longest list of a trial.
+    most_points = most_pairs / max(np.diff(lists.first).max(), 1)
+    if service.volunteers_fetch and not service.places_posts and len(service.crowd.points) > most_points:
+        service = replace(service, crowd=service.crowd.thinned(most_points, rng))
 
-    wanted = effort * max(_ARRESTS_EACH * problem.count, _LEAST_ARRESTS)
-    count = min(wanted * (_REPEATS if has_luck(service, pilot) else 1), affordable)
+    # A few sites of short reach meet few of the trials, but then trials are cheap.
+    affordable, repeats = most_pairs / cost, _REPEATS if has_luck(service, pilot) else 1
+    wanted = effort * max(_ARRESTS_EACH * problem.count, _LEAST_ARRESTS, _LEAST_PAIRS / cost / _REPEATS)
+    count = min(wanted * repeats, affordable)
     room = int(affordable * len(few.arrests) / len(few.arrest))
     incidents = service.demand.draw(int(min(wanted, room)), rng)
     is_whole = service.demand.exact and len(incidents.points) <= room
@@ -140,7 +146,7 @@ def _slide(
     sites = Sites.always_open(np.vstack([points, np.column_stack([ring.real, ring.imag])]))
     listed = (problem.depth + _SITES_AROUND) * len(sites) / problem.count
     choice = Choice(_listed(problem, trials, sites, listed), range(problem.count))
-    return choice.descend(budget.rng, budget.deadline), sites
+    return polished(choice, budget), sites
 
 
 def bound_rivals(
@@ -160,10 +166,8 @@ def bound_rivals(
         looking_m(trials, sites.points, listed, posts=posts), placed_m * problem.service.stretch
     )
     choice = Choice(new_benefits(trials, sites, problem.count, look_m), rows)
-    relaxation, shares = relaxed(choice, budget.gap / 10, budget, 200)
-    error = (
-        0.0 if trials.is_exact else standard_error(rounded(choice, shares, budget).by_trial - choice.by_trial)
-    )
+    relaxation, shares = relaxed(choice, budget.gap / 10, budget, _BOUND_STEPS)
+    error = 0.0 if trials.is_exact else standard_error(rounded(choice, shares).by_trial - choice.by_trial)
     return relaxation.bound - choice.value, error
 
 

@@ -12,6 +12,9 @@ from geofw.core.geometry.point_sets import as_complex
 from geofw.core.problem import Incidents, Measure, Sampler
 from geofw.core.siting.nearby import Nearby
 
+# With fewer points than this for each volunteer, all trials would meet much the same people.
+_LEAST_POINTS_EACH = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -60,6 +63,16 @@ class Crowd:
             np.add.at(odds_of_one[period], place, odds)
         several = 1 - odds_of_one / np.maximum(np.expm1(np.minimum(masses, 500)), 1e-300)
         return cls(np.column_stack([places.real, places.imag]), masses, several.clip(0, 1))
+
+    def thinned(self, count: float, rng: np.random.Generator) -> Crowd:
+        """About `count` of the points, each occupied so much more often that no chance of a trial changes."""
+        chances = -np.expm1(-self.masses)
+        most = chances.max(axis=0)
+        kept_with = np.minimum(most * max(count / (most.sum() or 1.0), _LEAST_POINTS_EACH), 1.0)
+        kept = rng.random(len(most)) < kept_with
+        raised = -np.log1p(-np.minimum(chances[:, kept] / kept_with[kept], 1 - 1e-15))
+        masses = np.where(kept_with[kept] < 1, raised, self.masses[:, kept])
+        return Crowd(self.points[kept], masses, self.several[:, kept])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

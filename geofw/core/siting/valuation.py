@@ -110,7 +110,7 @@ def _arrivals(
         room, first = pairs[rows[1]] - pairs[rows[0]], np.zeros(rows[1] - rows[0] + 1, np.int64)
         members, minutes = np.empty(room, np.int32), np.empty(room)
         time_sites(rows, *inputs, timing, first, members, minutes)
-        return finish(rows[0], Lists(first, members[: first[-1]].copy(), minutes[: first[-1]]))  # type: ignore[arg-type]
+        return finish(rows[0], Lists(first, members[: first[-1]].copy(), minutes[: first[-1]]))
 
     cuts = np.unique(
         [*np.searchsorted(pairs, np.arange(0, pairs[-1], _PAIRS_AT_ONCE)), len(pairs) - 1]

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import Scorer, fresh_samples
 from geofw.core.problem import Incidents, Measure, Score, relative_gap
 from geofw.core.siting.assessment import Assessment, assess
 from geofw.core.siting.location.choosing import Budget
-from geofw.core.siting.placement import SitingProblem, find_sites
+from geofw.core.siting.placement import SitingProblem, effort_for, find_sites
 from geofw.core.siting.scores import all_of, survival_by_arrest
 from geofw.core.siting.simple_rules import helping_radius_m, simple_choices
 from geofw.core.siting.trials import play_out
@@ -35,8 +35,8 @@ _MARGIN_IN_ERRORS = 3
 # Values are summed in single precision, which the bound allows for as a share of the benefit.
 _ROUNDING = 1e-6
 _HELD_OUT_TRIALS = 20_000
-# A site is worth so many volunteers in the detail that scoring needs.
-_VOLUNTEERS_A_SITE = 3
+# The size of each of the samples that score the plan, at a gap of 1%.
+_LEAST_ARRESTS, _ARRESTS_EACH = 5_000, 5
 _CURVE_POINTS = 50
 _PLACING = "Choosing the sites"
 
@@ -57,12 +57,15 @@ def place_sites(placing: Placing, progress: Progress | None = None) -> Outcome:
 
     report(0.7, "Scoring the sites")
     after = with_sites(region, placing, placement.sites)
-    samples = region.samples(_VOLUNTEERS_A_SITE * placing.count, "placement")
-    score = _score(region, after, samples)
+    detail = _LEAST_ARRESTS + _ARRESTS_EACH * placing.count
+    samples = fresh_samples(
+        region.model, int(detail * effort_for(scenario.effort.gap) ** 0.5), region.rng("score")
+    )
+    score, benefit_error = _score(region, after, samples)
     found = _levelled(found, score)
 
     def score_plan(other: Region) -> tuple[float, float]:
-        varied = _score(other, with_sites(other, placing, placement.sites), samples[:2])
+        varied = _score(other, with_sites(other, placing, placement.sites), samples[:2])[0]
         return varied.survival, varied.without
 
     rules = {name: score.without + added for name, added in found.rules.items()}
@@ -82,7 +85,7 @@ def place_sites(placing: Placing, progress: Progress | None = None) -> Outcome:
         0.0,
         score,
         rules,
-        _certificate(found, score, scenario.effort.gap, is_late),
+        _certificate(found, score, benefit_error, scenario.effort.gap, is_late),
         (solve_seconds, time.perf_counter() - started),
         stage(report, 0.85, 1),
         findings,
@@ -110,10 +113,11 @@ def _score_fold(
     return survivals | {"without": survival_by_arrest(trials)}
 
 
-def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> Score:
-    """As `evaluate` would score the service with the sites and without, with no luck but the arrests'."""
+def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> tuple[Score, float]:
+    """As `evaluate` would score the service with the sites and without, and the error of their difference."""
     scorers = [Scorer(region.model, samples, region.threads) for region in (after, before)]
-    return scorers[0].summarise(*(scorer.survivals(Measure(), scorer.model.negligible) for scorer in scorers))
+    survivals, without = (scorer.survivals(Measure(), scorer.model.negligible) for scorer in scorers)
+    return scorers[0].summarise(survivals, without), scorers[0].summarise(survivals - without, without).error
 
 
 def _levelled(found: Assessment, score: Score) -> Assessment:
@@ -124,8 +128,8 @@ def _levelled(found: Assessment, score: Score) -> Assessment:
     return replace(found, added=ratio * found.added, lost=ratio * found.lost, rules=rules)
 
 
-def _certificate(found: Assessment, score: Score, asked: float, is_late: bool) -> Summary:
-    margin = _MARGIN_IN_ERRORS * float(np.hypot(found.error, score.error))
+def _certificate(found: Assessment, score: Score, error: float, asked: float, is_late: bool) -> Summary:
+    margin = _MARGIN_IN_ERRORS * float(np.hypot(found.error, error))
     bound = score.survival + found.room + margin + _ROUNDING * (score.survival - score.without)
     gap = relative_gap(score.survival, bound, score.without)
     converged = bool(gap <= max(asked, 10 * _ROUNDING))

@@ -109,4 +109,5 @@ def _candidates(scenario: Scenario, allow: Source | None, *, with_hours: bool) -
     # The arrests' own columns stay out of a list that is passed on.
     sites = np.unique(sites, axis=0)
     rows = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*sites.T), crs=demand.units.crs)
-    return Defibrillators(sites, *np.ones((2, len(sites)), bool), rows)
+    always = np.ones(len(sites), bool)
+    return Defibrillators(sites, always, always, rows)

@@ -9,6 +9,7 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.geometry.point_sets import as_complex, merged, systematic_picks, thinned
+from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Incidents, Measure
 from geofw.core.siting.nearby import Nearby, nearby_in_plane, nearby_on_streets
 from geofw.core.siting.placement import SitingProblem, effort_for
@@ -25,6 +26,8 @@ from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 # At a gap of 1%: the points that are tried on open ground for each site, and the fewest in all.
 _TRIED_EACH, _LEAST_TRIED = 20, 3_000
+# A wide region gets up to so many, to keep them within half the distance over which a site helps.
+_TRIED_IF_WIDE = 6_000
 _LATEST_MIN = 120
 # Walks are about this much longer than the straight line at the median.
 _STREETS_STRETCH = 1.6
@@ -142,7 +145,10 @@ def _horizon_min(curve: SurvivalCurve, delay_min: float, gap: float) -> float:
 def _points_to_try(region: Region, service: Service, count: int) -> Floats:
     """Among the arrests, and where defibrillators are fetched also among the volunteers."""
     rng, effort = region.rng("sites to try"), effort_for(region.scenario.effort.gap) ** 0.5
-    wanted = int(effort * max(_TRIED_EACH * count, _LEAST_TRIED))
+    patches = (
+        0.0 if isinstance(region.places, Points) else region.places.areas.sum() / (region.helps_m / 2) ** 2
+    )
+    wanted = int(effort * max(_TRIED_EACH * count, _LEAST_TRIED, min(patches, _TRIED_IF_WIDE)))
     arrests = region.places.draw(wanted, rng)
     points = [arrests.points if len(arrests.points) < 2 * wanted else thinned(arrests, wanted).points]
     if region.places.exact:

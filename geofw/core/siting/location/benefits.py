@@ -44,8 +44,8 @@ class Lists(NamedTuple):
 
 def joined(parts: Sequence[Lists]) -> Lists:
     sizes = np.concatenate([[0], *(np.diff(part.first) for part in parts)])
-    members, values = (np.concatenate([part[column] for part in parts]) for column in (1, 2))
-    return Lists(np.cumsum(sizes), members, values)
+    members = np.concatenate([part.members for part in parts])
+    return Lists(np.cumsum(sizes), members, np.concatenate([part.values for part in parts]))
 
 
 def level_weights(availability: float, count: int) -> Floats:

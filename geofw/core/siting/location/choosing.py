@@ -15,6 +15,8 @@ from geofw.core.siting.location.search import Choice, anneal
 # From this gap down, a problem with no sampling in it is solved to a tenth of the gap.
 EXACT_GAP = 1e-3
 _STEPS = 120
+# Swaps that add less than this share in a sweep are not worth another before the relaxation has spoken.
+_ROUGH = 2e-3
 _TEMPERATURES = np.geomspace(0.01, 0.001, 10)
 # The relaxation's favourites, as a multiple of the sites to choose.
 _SHORTLIST = 1.3
@@ -31,38 +33,42 @@ class Budget:
 
 
 def choose(benefits: Benefits, count: int, budget: Budget) -> Choice:
-    """A local optimum that is within a few tenths of a percent of the best."""
+    """A choice that is within a few tenths of a percent of the best."""
     choice = Choice(benefits)
     choice.add_greedily(count)
-    return improve(choice.descend(budget.rng, budget.deadline), budget.gap / 10, budget)[0]
+    return _improved(choice.descend(budget.rng, budget.deadline, _ROUGH), budget.gap / 10, budget, _STEPS)[0]
 
 
-def improve(choice: Choice, gap: float, budget: Budget, steps: int = _STEPS) -> tuple[Choice, Relaxation]:
-    """A choice at least as good, and a bound on all. It stops early once they are within `gap`."""
-    relaxation, shares = relaxed(choice, gap, budget, steps)
-    if relaxation.bound > (1 + gap) * choice.value:
-        choice = max(choice, rounded(choice, shares, budget), key=lambda one: one.value)
-    if relaxation.bound > (1 + gap) * choice.value:
-        choice = anneal(choice, _TEMPERATURES, budget.rng, budget.deadline)
-    return choice, relaxation
+def polished(choice: Choice, budget: Budget) -> Choice:
+    return choice.descend(budget.rng, budget.deadline, min(budget.gap / 30, _ROUGH))
 
 
 def relaxed(choice: Choice, gap: float, budget: Budget, steps: int = _STEPS) -> tuple[Relaxation, Floats]:
+    """A bound on all choices, and each site's share in it. It stops early once `choice` is within `gap`."""
     enough = (1 + gap) * choice.value
     return tighten(choice, good_enough=enough, steps=steps, deadline=budget.deadline, threads=budget.threads)
 
 
-def rounded(choice: Choice, shares: Floats, budget: Budget) -> Choice:
+def rounded(choice: Choice, shares: Floats) -> Choice:
     """As many sites as `choice` has, from those with the greatest shares in the relaxation."""
     rival, count = Choice(choice.benefits), len(choice.sites)
     rival.add_greedily(count, np.argsort(-shares, kind="stable")[: int(_SHORTLIST * count) + 1])
-    return rival.descend(budget.rng, budget.deadline)
+    return rival
 
 
 def prove(choice: Choice, budget: Budget) -> tuple[Choice, float]:
     """For trials that are the whole truth: a choice at least as good, and a bound on all."""
     gap = budget.gap / 10 if budget.gap <= EXACT_GAP else budget.gap
-    choice, relaxation = improve(choice, min(gap, EXACT_GAP), budget, 3 * _STEPS)
+    choice, relaxation = _improved(choice, min(gap, EXACT_GAP), budget, 3 * _STEPS)
+    if relaxation.bound > (1 + min(gap, EXACT_GAP)) * choice.value:
+        choice = anneal(choice, _TEMPERATURES, budget.rng, budget.deadline)
     if relaxation.bound <= (1 + gap) * choice.value or len(choice.benefits.levels) > 1:
         return choice, relaxation.bound
     return solve_exactly(choice, relaxation, gap, budget.deadline)
+
+
+def _improved(choice: Choice, gap: float, budget: Budget, steps: int) -> tuple[Choice, Relaxation]:
+    relaxation, shares = relaxed(choice, gap, budget, steps)
+    if relaxation.bound > (1 + gap) * choice.value:
+        choice = max(choice, polished(rounded(choice, shares), budget), key=lambda one: one.value)
+    return choice, relaxation

@@ -67,10 +67,11 @@ class Choice:
             swaps += swap_in(entrants[start:stop], needed[start:stop], by_site, by_trial, self.ranking)
         return swaps
 
-    def descend(self, rng: np.random.Generator, deadline: float) -> Choice:
-        """Swap until no swap helps."""
+    def descend(self, rng: np.random.Generator, deadline: float, least: float = 0.0) -> Choice:
+        """Swap until a whole sweep adds no more than the `least` share of the value."""
         for _ in range(_MOST_PASSES):
-            if time.perf_counter() > deadline or not self.sweep(rng):
+            enough = (1 + least) * self.value
+            if time.perf_counter() > deadline or not self.sweep(rng) or self.value <= enough:
                 break
         return self
 

@@ -1,7 +1,7 @@
 """Lazy greedy, swaps and prices, over each trial's ranking of the chosen sites."""
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +32,7 @@ class Ranking(NamedTuple):
 @kernel
 def _price(site: int, by_site: Lists, thresholds: NDArray[np.float32], levels: Floats) -> float:
     first, trials, values = by_site
-    total = 0.0
+    total: Any = 0.0
     if len(levels) == 1:  # with no branch, this commonest case is twice as fast
         for pair in range(first[site], first[site + 1]):
             total += max(values[pair] - thresholds[np.uint32(trials[pair]), 0], np.float32(0))
@@ -141,7 +141,7 @@ def swap_in(entrants: Ints, needed: Floats, by_site: Lists, by_trial: Lists, ran
     Returns the number of swaps.
     """
     (first, trials, values), (levels, best, owner, is_chosen, loss) = by_site, ranking
-    chosen = np.flatnonzero(is_chosen)
+    chosen: Any = np.flatnonzero(is_chosen)
     regained, rivals = np.zeros(len(loss)), np.empty(len(chosen), np.int64)
     weakest, swaps = -1, 0
     for turn, site in enumerate(entrants):

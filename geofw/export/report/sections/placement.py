@@ -52,9 +52,8 @@ def _diminishing(plan: ShownPlan) -> str | None:
     added = plan.layers["sites"]["survival"].to_numpy() - plan.summary["survival_without"]
     if len(added) < 4 or added[-1] <= 0:
         return None
-    return (
-        f"Half of the benefit comes from the first {counted(np.argmax(added >= added[-1] / 2) + 1, 'site')}."
-    )
+    first = int(np.argmax(added >= added[-1] / 2)) + 1
+    return f"Half of the benefit comes from the first {counted(first, 'site') if first > 1 else 'site'}."
 
 
 def _curve(summary: Summary) -> Chart:
@@ -128,6 +127,10 @@ def _measure(summary: Summary) -> tuple[float, str]:
 def _names(plan: ShownPlan, points: gpd.GeoDataFrame) -> list[str]:
     """Each point's own name, or else that of the area that it is in or nearest to."""
     own = unit_names(points.drop(columns=list(_OWN_COLUMNS), errors="ignore"), {})
+    if plan.square_names:
+        return [
+            name.replace("Row", "No.") if name == f"Row {row + 1}" else name for row, name in enumerate(own)
+        ]
     areas = plan.units.sindex.nearest(points.geometry.to_numpy(), return_all=False)[1]
     return [
         f"in {plan.names[area]}" if name == f"Row {row + 1}" else name
