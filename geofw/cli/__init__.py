@@ -8,6 +8,8 @@ from geofw.cli import interrupts
 
 # The kernels take every core, and BLAS threads that spin beside them only slow them down.
 _BLAS_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# At Python's 700, the collector spends half a second on the libraries' objects as they are imported.
+_NEW_OBJECTS_PER_COLLECTION = 100_000
 
 
 def main() -> int:
@@ -15,6 +17,7 @@ def main() -> int:
     interrupts.watch(sys.argv[1:])
     try:
         os.environ.update(dict.fromkeys(_BLAS_THREAD_COUNTS, "1"))
+        gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
 
         from geofw.cli.app import run
         from geofw.cli.terminal import silence_libraries, tolerate_code_pages

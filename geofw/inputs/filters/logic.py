@@ -104,14 +104,32 @@ class Evaluation:
         return Operand(replace(self._table, rows=rows, label=None, origins={}), name)
 
     def _compare(self, one: exp.Expr, operator: type, other: exp.Expr) -> Floats:
+        if isinstance(one, exp.Tuple) and isinstance(other, exp.Tuple):
+            return self._compare_lists(one.expressions, operator, other.expressions)
         if one.find(exp.Column) is None and other.find(exp.Column) is not None:
             one, operator, other = other, _MIRRORED.get(operator, operator), one
+        if operator not in _MIRRORED and other.is_int:
+            one = self._as_whole_quotient(one)
         left, test = self._operand(one), _TESTS[operator]
         if isinstance(other := other.unnest(), exp.Boolean):
             found = np.sign(truths(left, any_number=False) - other.this)
         else:
             found = signs(left, self._operand(other), test, ordered=operator in _MIRRORED)
         return np.where(np.isnan(found), np.nan, test(found))
+
+    def _compare_lists(self, ones: list[exp.Expr], operator: type, others: list[exp.Expr]) -> Floats:
+        if operator in _MIRRORED or len(ones) != len(others):
+            raise ConditionError("lists in brackets can only be equal or not, and need the same length.")
+        same = _all(self._compare(one, exp.EQ, other) for one, other in zip(ones, others, strict=True))
+        return same if operator is exp.EQ else 1 - same
+
+    def _as_whole_quotient(self, node: exp.Expr) -> exp.Expr:
+        """`age / 10 = 6` asks for the sixties, as in SQL. Any other division keeps its fraction."""
+        quotient = node.unnest()
+        if not (isinstance(quotient, exp.Div) and quotient.expression.is_int):
+            return node
+        is_whole = not (np.nan_to_num(self._operand(quotient.this).numbers) % 1).any()
+        return exp.cast(quotient.copy(), "int") if is_whole else node
 
     def _among(self, node: exp.Expr) -> Floats:
         return _any(self._compare(node.this, exp.EQ, value) for value in node.expressions)

@@ -75,13 +75,24 @@ def _fault(node: exp.Expr, table: Table, has_dashes: bool) -> str | None:
     is_chain = isinstance(node, _COMPARISONS) and isinstance(node.parent, _COMPARISONS)
     if is_chain or is_bitwise or isinstance(node, exp.BitwiseNot):
         return "comparisons are joined by AND, OR and NOT, and each names its column"
-    if isinstance(node, exp.Literal) and isinstance(node.parent, exp.Connector | exp.Not):
+    if (
+        isinstance(node, exp.Literal)
+        and isinstance(node.parent, exp.Connector | exp.Not)
+        and not _is_padding(node)
+    ):
         return f"{node.sql()} is compared with nothing. For several values of one column, use IN (1, 2)"
     if isinstance(node, exp.Literal) and isinstance(node.parent, exp.Predicate):
         is_alone = node.arg_key == "this" and not node.parent.find(exp.Column)
         if is_alone and (node.is_string or table.find(node.name)):
             return f"{node.sql()} is a value. Put a column's name in double quotes"
     return None
+
+
+def _is_padding(node: exp.Literal) -> bool:
+    """Programs that build a condition start it with `1 AND` or `0 OR`, which change nothing."""
+    return node.sql() == ("1" if isinstance(node.parent, exp.And) else "0") and not isinstance(
+        node.parent, exp.Not
+    )
 
 
 def _name_columns(tree: exp.Expr, table: Table) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from geofw.arrays import Floats, Ints, Shapes
 from geofw.planning.outcome import Raster
@@ -81,13 +80,14 @@ def _blurred(fields: Fields, grid: Grid, study_cells: Ints) -> Floats:
     def blur(values: Floats) -> Floats:
         # Three boxes make nearly a bell, half a box in standard deviation, and cost the same at any width.
         values = values.reshape(grid.shape)
-        for _ in range(3):
-            values = ndimage.uniform_filter(values, width, mode="constant")
+        for _ in range(6):  # SciPy's own filter takes longer to import than this takes to run
+            sums = np.pad(values, ((width // 2 + 1, width // 2), (0, 0))).cumsum(axis=0)
+            values = (sums[width:] - sums[:-width]).T / width
         return values.ravel()
 
     kept = blur(room.astype(float))
     spread = blur(np.divide(volunteers, kept, out=np.zeros(grid.size), where=room)) * room
-    # The filter's running sums leave crumbs of either sign where there is nobody.
+    # The running sums leave crumbs of either sign where there is nobody.
     return np.where(spread > 1e-12 * spread.max(), spread, 0.0)
 
 

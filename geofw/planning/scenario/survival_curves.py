@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from geofw.arrays import Floats
-from geofw.core.curves import de_maio
+from geofw.core.curves import de_maio, logistic
 from geofw.errors import InputError
 
 COLLAPSE_TO_CALL_MIN = 1.0
@@ -24,8 +23,8 @@ def _loss(name: str, *clocks: Floats) -> Floats:
 
 # Curves that count from collapse, and take the minutes to CPR, to the first shock and to the ambulance.
 _WITH_AMBULANCE = {
-    "waalewijn": lambda cpr, shock, ambulance: expit(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
-    "valenzuela": lambda *clocks: expit(0.260 - _loss("valenzuela", *clocks)),
+    "waalewijn": lambda cpr, shock, ambulance: logistic(-0.04 - 0.3 * cpr - 0.14 * (ambulance - cpr)),
+    "valenzuela": lambda *clocks: logistic(0.260 - _loss("valenzuela", *clocks)),
     "larsen": lambda *clocks: np.maximum(0.67 - _loss("larsen", *clocks), 0.0),
 }
 FITTED_TO = {
