@@ -16,6 +16,8 @@ from geofw.core.geometry.streets.network import Stretches, ranks
 
 # Streets are first cut into pieces of at most twice this length.
 FIRST_HALF_M = 64.0
+# The plane is first cut into about so many squares for the ground that one site reaches.
+FIRST_CELLS = 100
 MOST_PIECES = 2_000_000
 # The pieces with the highest bounds, at which the gain itself is found in each pass.
 TRIED = 256
@@ -33,7 +35,7 @@ def greatest_gain(
         ground,
         good_enough=good_enough,
         slack=slack,
-        first_cells=field.size // 2,
+        first_cells=int(field.size * min(FIRST_CELLS / gain.in_reach, 0.5)),
         must_stop=must_stop,
         threads=gain.sample.threads,
     )

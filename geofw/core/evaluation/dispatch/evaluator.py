@@ -11,6 +11,8 @@ from geofw.core.evaluation.interface import Diagnostics, Evaluator, Level, Searc
 from geofw.core.problem import Incidents, Measure, Model, Problem
 
 ROUGH = 0.1
+# The gain costs far more here than in the plane, so a search by unit takes it at fewer points.
+PROBES = 0.5
 # Shares of the room in the gap: for the scatter of the solver's sample and of a fresh one, and for a cut.
 OWN_SCATTER, FRESH_SCATTER, CUT = 0.055, 0.06, 0.03
 # A level's estimates are too rough to size a sample more than so many times as large.
@@ -43,9 +45,10 @@ class Dispatcher(Evaluator):
         available = mass * model.best_availability
         return Level(
             tolerance=ROUGH,
-            incidents=int(4000 + 4 * available),
+            incidents=int(2000 + 6 * available),
             fresh=int(2000 + available / 2),
             atoms=int(200 + 2 * available),
+            probes=PROBES,
             negligible=1e-4 * model.curves.most_added,
         )
 
@@ -64,6 +67,7 @@ class Dispatcher(Evaluator):
             incidents=int(incidents),
             fresh=int(np.clip(last.count_for(FRESH_SCATTER * room), 2000, max(incidents / 3, 2000))),
             atoms=int(atoms),
+            probes=PROBES,
             negligible=CUT * room,
             is_capped=incidents < wanted and not model.demand.exact,
         )

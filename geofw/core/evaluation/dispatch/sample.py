@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from geofw.core.evaluation.dispatch.service import Service
 from geofw.core.evaluation.dispatch.ways import Targets, Ways, batches
 from geofw.core.evaluation.interface import Level, Objective, Sample
 from geofw.core.geometry.box_tree import spatial_order
+from geofw.core.geometry.point_sets import thinned
 from geofw.core.jit.compilation import run_parts
 from geofw.core.problem import Deployment, Incidents, Measure, Model
 
@@ -21,6 +23,8 @@ SCORING_VECTORS, STEERING_VECTORS = 3, 2
 NEGLIGIBLE_CHANCE = 1e-6
 # Single precision cannot tell a smaller share of the survival.
 FINEST = 1e-8
+# A map's gain rests on about so many sampled incidents, or true points, within reach of each cell.
+MAP_INCIDENTS, MAP_POINTS = 600, 1500
 CORNERS = np.array([(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (1.0, -1.0)])
 
 
@@ -70,6 +74,16 @@ class DispatchSample(Sample):
     ) -> "DispatchGain":
         # A map need not show the last digits, which cost the widest search.
         negligible = level.negligible if level else self.model.negligible * (100 if smooth else 1)
+        gain = self._gain(deployment, negligible)
+        most = MAP_POINTS if self.model.demand.exact else MAP_INCIDENTS
+        if not smooth or gain.in_reach < 1.5 * most:
+            return gain
+        fewer = thinned(self.incidents, int(len(self.order) * most / gain.in_reach))
+        return DispatchSample(self.service, self.ways, self.model, fewer, self.threads)._gain(
+            deployment, negligible
+        )
+
+    def _gain(self, deployment: Deployment, negligible: float) -> "DispatchGain":
         measures = [new for _, new in self.model.by_period(deployment)]
         return DispatchGain(self, [self._turnout(k, new, negligible) for k, new in enumerate(measures)])
 
@@ -94,6 +108,10 @@ class Turnout:
         )
         self.pairs = 0
         self._outs = [out for part in parts for out in part]
+
+    @property
+    def radii(self) -> Floats:
+        return np.concatenate([out.radii for out in self._outs])
 
     def evaluate(self, masses: Floats) -> tuple[float, Floats]:
         """The period's part of the added survival, and its gradient in the new masses."""
@@ -146,6 +164,14 @@ class DispatchGain:
         self.spent = float(
             sum(np.sum(gains * each.new.masses) for each, gains in zip(turnouts, self.at_atoms, strict=True))
         )
+
+    @cached_property
+    def in_reach(self) -> float:
+        """About how many incidents a site among them reaches, which is what its gain costs."""
+        points, radius = self.sample.incidents.points, float(np.median(self._turnouts[0].radii))
+        radius = min(radius / self.sample.ways.stretch, self.sample.service.alert_radius)
+        some = points[:: len(points) // 50 + 1]
+        return float(np.mean([np.sum(((points - point) ** 2).sum(axis=1) <= radius**2) for point in some]))
 
     @property
     def pairs(self) -> int:

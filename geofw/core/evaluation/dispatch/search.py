@@ -24,7 +24,10 @@ from geofw.core.problem import Measure, Problem
 EVALUATIONS = 16
 # As shares of the mean atom's mass: an atom that is as good as empty, and a new one.
 EMPTY, NEW_ATOM = 0.02, 0.1
-LEAST_PROBES = 3000
+# The probes of each kind in one round: as many as atoms, or up to so many while their pairs are so few.
+SPARE_PROBES, SPARE_PAIRS = 3000, 1e6
+# Peaks are added until there are so many times the level's atoms, and slowly after that.
+MOST_ATOMS = 4
 FEW_PEAKS = 100
 
 
@@ -75,7 +78,7 @@ class DispatchSearch:
     def linear_oracle(self, gain: DispatchGain, harmless: float) -> float:
         self._mean_gain, self._gains = gain.spent / self._mass, np.sum(gain.at_atoms, axis=0)
         self._worthwhile = self._mean_gain + harmless / self._mass
-        probes = self._probes()
+        probes = self._probes(int(min(SPARE_PROBES, SPARE_PAIRS / gain.in_reach)))
         gains = gain.at(probes)
         self._note_peaks(probes, gains)
         self._highest = self._mass * float(max(gains.max(), self._gains.max()))
@@ -91,11 +94,11 @@ class DispatchSearch:
         self._note_peaks(highest.peaks, highest.gains)
         return self._mass * highest.bound
 
-    def _probes(self) -> Floats:
+    def _probes(self, least: int) -> Floats:
         ground, sites, rng = self._ground, self.deployment.sites, self._rng
         if ground.is_sites:
             return ground.edges[:, :2]
-        count = max(len(sites), LEAST_PROBES)
+        count = max(len(sites), least)
         some = thinned(self._sample.incidents, 2 * count, rng.random())
         # The gain has a small peak at each sampled incident, which other samples do not share.
         beside = some.points + some.spacing[:, None] * (rng.random(some.points.shape) - 0.5)
@@ -119,7 +122,8 @@ class DispatchSearch:
         measure, usual = self.deployment, self._mass / len(self.deployment.masses)
         kept = (measure.masses > EMPTY * usual) | (self._gains > self._mean_gain)
         kept[measure.masses.argmax()] = True
-        peaks, self._peaks = self._peaks[: max(kept.sum(), 2 * FEW_PEAKS)], self._peaks[:0]
+        room = max(min(MOST_ATOMS * self._level.atoms - kept.sum(), kept.sum()), kept.sum() // 8, FEW_PEAKS)
+        peaks, self._peaks = self._peaks[:room], self._peaks[:0]
         masses = np.append(measure.masses[kept], np.full(len(peaks), NEW_ATOM * usual))
         sites = np.vstack([measure.sites[kept], peaks])
         self.deployment = merged(Measure(sites, masses * (self._mass / masses.sum())))
