@@ -13,7 +13,6 @@ from geofw.inputs.formats.sources import Source
 from geofw.inputs.geometry.points import COORDINATE_NAMES, locate
 from geofw.inputs.service.companion_files import companion_points, read_companion
 from geofw.inputs.service.opening_hours import Opening, read_opening, tag
-from geofw.inputs.tables.names import free_name
 from geofw.inputs.tables.table import Table
 from geofw.inputs.wording import counted
 
@@ -71,9 +70,8 @@ def one_for_each_spot(
             f"Of {counted(len(first), noun)} in {table.name}, {(~by_day).sum():,} counted as shut "
             f"by day and {(~by_night).sum():,} as shut at night."
         )
-    points, rows = points[first[order]], table.take(first[order]).typed()
-    rows = rows.rename(columns={"geometry": free_name("geometry", rows.columns)})
-    layer = gpd.GeoDataFrame(rows, geometry=gpd.points_from_xy(*points.T), crs=demand.units.crs)
+    points = points[first[order]]
+    layer = table.take(first[order]).as_layer(shapely.points(points), demand.units.crs)
     return Defibrillators(points, by_day, by_night, layer, int(opening.unread.sum()), table.warnings)
 
 

@@ -10,8 +10,8 @@ from opening_hours import OpeningHours, State, validate
 from geofw.arrays import Flags
 from geofw.errors import InputError
 from geofw.inputs.tables.names import plain_name
-from geofw.inputs.tables.numbers import as_text
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text
 from geofw.inputs.wording import counted, examples, quoted
 
 DAY_HOURS = range(8, 20)

@@ -1,6 +1,6 @@
 """Who is called out to each incident: all the atoms out to where the rest are negligible."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.dispatch.calls import Calls, Trips
 from geofw.core.evaluation.dispatch.service import NEVER, Roster
-from geofw.core.evaluation.dispatch.survival_kernels import Answers, chances_of_few, sum_answers
+from geofw.core.evaluation.dispatch.survival_kernels import Answers, sum_answers
+from geofw.core.evaluation.dispatch.trip_kernels import find_cuts
 from geofw.core.evaluation.dispatch.ways import Singles, Targets, Ways
 from geofw.core.evaluation.dispatch.worth_kernels import tabulate_bins
 from geofw.core.geometry.box_tree import cut_radii, group_boxes
@@ -52,13 +53,16 @@ class CallOut(NamedTuple):
 
     Attributes:
         radii: The way within which each incident's atoms are listed.
+        cuts: (incidents, 2) those who come after the first when going straight, and after the second when
+            fetching, are left out too.
         sites: The rows of the crowd, among which the members of `answers` count.
-        sure: What a sure volunteer at the radius would add. With those, the model is nowhere under the true
-            one. It is 0 under `split`, which has no bound to keep.
+        sure: What a sure volunteer where the list ends would add. With those, the model is nowhere
+            under the true one. It is 0 under `split`, which has no bound to keep.
     """
 
     calls: Calls
     radii: Floats
+    cuts: Floats
     sites: Ints
     answers: Answers
     drops: Singles
@@ -86,20 +90,19 @@ def call_out(calls: Calls, crowd: Crowd, negligible: float, vectors: int) -> Ite
     radii = _first_radii(calls, crowd, negligible, limit)
     while len(radii):
         trips = calls.trips(crowd.targets, radii)
-        sure, at_stake = _left_out(calls, crowd, trips, radii)
+        cuts, at_stake = _cuts(calls, crowd, trips, radii, negligible)
         is_short = (at_stake > negligible) & (radii < limit)
-        sure[radii >= limit] = 0.0
         done, short = np.flatnonzero(~is_short), np.flatnonzero(is_short)
-        if not len(short):
-            yield _arranged(calls, crowd, trips, radii, sure, vectors)
-            return
         if len(done):
-            yield _arranged(calls.take(done), crowd, trips.to(~is_short), radii[done], sure[done], vectors)
+            trips = trips.before(np.where(is_short[:, None], -NEVER, cuts))
+            trips = trips._replace(first=np.append(trips.first[done], trips.first[-1]))
+            finished = calls.take(done) if len(short) else calls
+            yield _arranged(finished, crowd, trips, radii[done], cuts[done], limit, vectors)
         calls, radii = calls.take(short), np.minimum(GROWTH * radii[short] + limit / 100, limit)
 
 
 def _first_radii(calls: Calls, crowd: Crowd, negligible: float, limit: float) -> Floats:
-    """A guess from straight lines, which `_left_out` then checks."""
+    """A guess from straight lines, which `_cuts` then checks."""
     service, targets = calls.service, crowd.targets
     if not len(targets.order) or limit == 0:
         return np.full(len(calls.rows), limit)
@@ -117,37 +120,61 @@ def _first_radii(calls: Calls, crowd: Crowd, negligible: float, limit: float) ->
     return np.minimum(radii, limit)
 
 
-def _left_out(calls: Calls, crowd: Crowd, trips: Trips, radii: Floats) -> tuple[Floats, Floats]:
-    """`CallOut.sure`, and the most survival that the atoms past each radius could add."""
-    service = calls.service
-    straight, fetched = service.delay_min + service.pace * radii, calls.fetched_min(radii)
-    presence = crowd.masses[trips.sites], crowd.odds[trips.sites]
-    nobody, no_fetcher, one_at_most = chances_of_few(
-        trips.first, trips.members, trips.fetched, fetched, *presence
+def _cuts(
+    calls: Calls, crowd: Crowd, trips: Trips, radii: Floats, negligible: float
+) -> tuple[Floats, Floats]:
+    """`CallOut.cuts`, and the most survival that the atoms past them or past each radius could add."""
+    service, masses = calls.service, crowd.masses[trips.sites]
+    straight = np.column_stack(
+        [np.full_like(radii, service.delay_min), service.delay_min + service.pace * radii]
     )
+    fetched = np.minimum(np.column_stack([calls.fetched_min(0 * radii), calls.fetched_min(radii)]), NEVER)
+    cuts, at_stake = np.full((len(radii), 2), -NEVER), np.zeros(len(radii))
+
+    def cut(column: int, spans: Floats, odds: Floats, worth: Callable[[Floats], Floats]) -> Floats:
+        needed = np.log(np.maximum(worth(spans[:, 0]), 1e-300) / (negligible / 2))
+        minutes = trips.fetched if column else trips.straight
+        cuts[:, column], too_few = find_cuts(trips.first, trips.members, minutes, spans, masses, odds, needed)
+        return too_few * worth(np.minimum(cuts[:, column], spans[:, 1]))
+
     if service.rule == "fetch":
-        sure = calls.survival(fetched, fetched) - calls.floors
-        return sure, no_fetcher * sure
-    sure = calls.survival(straight, NEVER) - calls.floors
-    if service.rule == "direct":
-        return sure, nobody * sure
-    shock = calls.survival(service.delay_min, fetched) - calls.survival(service.delay_min, NEVER)
-    return np.zeros_like(sure), nobody * sure + one_at_most * shock
+        return cuts, cut(1, fetched, 0 * masses, lambda time: calls.survival(time, time) - calls.floors)
+    if service.rule == "split":
+        cpr_alone, odds = calls.survival(service.delay_min, NEVER), crowd.odds[trips.sites]
+        at_stake = cut(1, fetched, odds, lambda time: calls.survival(service.delay_min, time) - cpr_alone)
+    # Under `split` it matters who is the nearest even where CPR does not count, since they do not fetch.
+    shock_min = fetched[:, 0] if service.rule == "split" else NEVER
+    return cuts, at_stake + cut(
+        0, straight, 0 * masses, lambda time: calls.survival(time, np.maximum(time, shock_min)) - calls.floors
+    )
 
 
-def _arranged(calls: Calls, crowd: Crowd, trips: Trips, radii: Floats, sure: Floats, vectors: int) -> CallOut:
+def _arranged(
+    calls: Calls, crowd: Crowd, trips: Trips, radii: Floats, cuts: Floats, limit: float, vectors: int
+) -> CallOut:
     service, count = calls.service, len(radii)
+    straight = np.minimum(
+        cuts[:, 0], np.where(radii < limit, service.delay_min + service.pace * radii, NEVER)
+    )
+    fetched = np.minimum(cuts[:, 1], np.where(radii < limit, calls.fetched_min(radii), NEVER))
+    sure = np.zeros(count)
+    if service.rule != "split":
+        times = (fetched, fetched) if service.rule == "fetch" else (straight, NEVER)
+        sure = calls.survival(*times) - calls.floors
+    furthest = (np.maximum(straight, fetched - service.cabinet_min) - service.delay_min) / service.pace
+    radii = np.minimum(radii, np.maximum(furthest, 0.0) * (1 + 1e-6))
     bins = vectors * LANES if service.rule == "split" else 0
-    span = max(service.pace * float(radii.max()), 1e-6)
+    span = max(min(service.pace * float(radii.max()), float(straight.max()) - service.delay_min), 1e-6)
     rows = int(min(span * vectors / CPR_STEP_MIN + 2, MOST_CPR_TIMES)) if service.clock.cpr else 2
     drops, levels = np.empty((count, rows, bins), np.float32), np.empty((count, bins + 1))
     if bins:
         spans = np.minimum(
             np.column_stack([calls.fetched_min(0 * radii), calls.fetched_min(calls.detours(radii))]), NEVER
         )
+        spans[:, 1] = np.minimum(spans[:, 1], cuts[:, 1])
         cpr_times = service.delay_min + np.linspace(0, span, rows)
         fetchers = trips.first, trips.members, trips.fetched, crowd.masses[trips.sites]
         tabulate_bins(service.clock, calls.others, *fetchers, spans, cpr_times, drops, levels)
     return CallOut(
-        calls, radii, trips.sites, calls.answers(trips, levels), drops, levels, span / (rows - 1), sure
+        calls, radii, cuts, trips.sites, calls.answers(trips, levels), drops, levels, span / (rows - 1), sure
     )

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geofw.arrays import Flags, Floats, Ints
+from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.dispatch.service import NEVER, Service
-from geofw.core.evaluation.dispatch.survival_kernels import PAIR_BITS, Answers, by_cabinet, sort_keys
+from geofw.core.evaluation.dispatch.survival_kernels import Answers
+from geofw.core.evaluation.dispatch.trip_kernels import PAIR_BITS, by_cabinet, keep_early, sort_keys
 from geofw.core.evaluation.dispatch.ways import Indices, Pairs, PlaneWays, Singles, Targets
 from geofw.core.evaluation.dispatch.worth_kernels import Others, place_in_bins, survival_with
 from geofw.core.jit.simd import LANES
@@ -24,11 +25,11 @@ class Trips(NamedTuple):
     straight: Singles
     fetched: Singles
 
-    def to(self, chosen: Flags) -> "Trips":
-        """Those to some of the incidents."""
-        counts = np.diff(self.first)
-        kept, first = np.repeat(chosen, counts), np.append(0, np.cumsum(counts[chosen]))
-        return Trips(self.sites, first, self.members[kept], self.straight[kept], self.fetched[kept])
+    def before(self, cuts: Floats) -> "Trips":
+        """Those that end by their incident's cut, straight or else by a cabinet. This uses up the arrays."""
+        first = keep_early(self.first, self.members, self.straight, self.fetched, cuts)
+        count = first[-1]
+        return Trips(self.sites, first, self.members[:count], self.straight[:count], self.fetched[:count])
 
 
 @dataclass(frozen=True, eq=False)

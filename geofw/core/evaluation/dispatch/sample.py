@@ -21,8 +21,8 @@ from geofw.core.problem import Deployment, Incidents, Measure, Model
 SCORING_VECTORS, STEERING_VECTORS = 3, 2
 # Further posts are not asked once the chance that no nearer one answers is under this.
 NEGLIGIBLE_CHANCE = 1e-6
-# Single precision cannot tell a smaller share of the survival.
-FINEST = 1e-8
+# Single precision cannot tell a smaller share of the survival, and nor can a sample.
+FINEST, FINEST_SAMPLED = 1e-8, 1e-5
 # A map's gain rests on about so many sampled incidents, or true points, within reach of each cell.
 MAP_INCIDENTS, MAP_POINTS = 600, 1500
 CORNERS = np.array([(-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0), (1.0, -1.0)])
@@ -35,7 +35,7 @@ class DispatchSample(Sample):
         self.model, self.service, self.ways, self.threads = model, service, ways, threads
         self.order = spatial_order(incidents.points)
         self.incidents = incidents.take(self.order)
-        self._finest = FINEST * float(service.clock.survival[0])
+        self._finest = (FINEST if model.demand.exact else FINEST_SAMPLED) * float(service.clock.survival[0])
         spots, kinds = ways.locate(self.incidents.points, threads), model.curves.kinds(self.incidents)
         missed = 1 - service.post_availability
         asked = math.ceil(math.log(NEGLIGIBLE_CHANCE) / math.log(missed)) if 0 < missed < 1 else 1
@@ -131,7 +131,7 @@ class Turnout:
 
         def one(out: CallOut) -> tuple[Ints, Floats]:
             calls, weights = out.calls, self._weights[out.calls.rows]
-            trips = calls.trips(queries, out.radii, slack)
+            trips = calls.trips(queries, out.radii, slack).before(out.cuts)
             pairs.append(len(trips.members) * columns)
             if not len(trips.members):
                 return trips.sites[:0], np.empty((0, columns))

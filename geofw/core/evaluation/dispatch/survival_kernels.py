@@ -9,15 +9,12 @@ R_{k+1}, a product over the later atoms, times that of no second volunteer at at
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.dispatch.ways import Indices, Singles
-from geofw.core.jit.compilation import kernel, vector_kernel
-from geofw.core.jit.simd import LANES, least, like, load, maximum, minimum, store, total
+from geofw.core.jit.compilation import kernel
+from geofw.core.jit.simd import LANES, like, load, maximum, minimum, store, total
 
-# A sort key holds the incident, the time in so many steps, and the pair's own number.
-PAIR_BITS, TIME_BITS = 29, 24
 # Chances are kept above this, since arithmetic on subnormal numbers is slow.
 TINY = 1e-10
 
@@ -36,51 +33,6 @@ class Answers(NamedTuple):
     minutes: Singles
     values: Singles
     places: Singles
-
-
-@kernel
-def by_cabinet(first: Ints, members: Indices, onward: Singles, outward: Singles) -> Singles:
-    """The shortest way of each pair by any cabinet.
-
-    `outward` is (sites, cabinets) and `onward` is (incidents, cabinets), with rows of whole vectors.
-    """
-    metres, vectors = np.empty(len(members), np.float32), onward.shape[1] // LANES
-    for i in range(len(first) - 1):
-        for pair in range(np.uint64(first[i]), np.uint64(first[i + 1])):
-            best, row = like(onward, np.inf), np.int64(members[pair]) * vectors
-            for k in range(vectors):
-                best = minimum(best, load(outward, row + k) + load(onward, i * vectors + k))
-            metres[pair] = least(best)
-    return metres
-
-
-@vector_kernel
-def sort_keys(first: Ints, minutes: Singles, latest: float) -> NDArray[np.int64]:
-    """Numbers that sort the pairs by incident and time, since sorting is far faster than argsort."""
-    keys, scale = np.empty(len(minutes), np.int64), (2**TIME_BITS - 1) / latest
-    for i in range(len(first) - 1):
-        for pair in range(first[i], first[i + 1]):
-            time = np.int64(min(minutes[np.uint64(pair)], latest) * scale)
-            keys[np.uint64(pair)] = (((i << TIME_BITS) + time) << PAIR_BITS) + pair
-    return keys
-
-
-@vector_kernel
-def chances_of_few(
-    first: Ints, members: Indices, fetched: Singles, deadlines: Floats, masses: Floats, odds: Floats
-) -> Floats:
-    """(3, incidents) the chances of nobody, of nobody who can fetch by the deadline, and of at most one."""
-    chances = np.empty((3, len(first) - 1))
-    for i in range(len(first) - 1):
-        everyone, in_time, ones = 0.0, 0.0, 1.0
-        for pair in range(np.uint64(first[i]), np.uint64(first[i + 1])):
-            atom, counts = members[pair], fetched[pair] <= deadlines[i]
-            everyone += masses[atom]
-            in_time += counts * masses[atom]
-            ones += counts * odds[atom]
-        chances[0, i], chances[1, i] = np.exp(-everyone), np.exp(-in_time)
-        chances[2, i] = chances[1, i] * ones
-    return chances
 
 
 @kernel
