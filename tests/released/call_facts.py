@@ -7,6 +7,7 @@ import inspect
 import click
 
 from geofw.cli.app import geofw as commands
+from geofw.options import options_of
 
 NEEDED = " is needed"
 
@@ -63,6 +64,8 @@ def python_facts():
 def command_facts():
     for name, command in commands.commands.items():
         yield f"geofw {name}"
+        for option in options_of(name):
+            yield from (f"geofw {name} {option.flag} takes {choice}" for choice in option.choices)
         for parameter in command.params:
             is_option = isinstance(parameter, click.Option)
             for flag in parameter.opts if is_option else [parameter.metavar or parameter.name.upper()]:

@@ -1,6 +1,7 @@
 """QGIS styles, in the QML of QGIS 3.22, which later versions also read."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -18,6 +19,7 @@ _INK = "#14274e"
 _LARGEST_DOT_MM = 4.0
 # The dots of one layer together cover about this much of the screen, so that many do not hide the map.
 _DOT_INK_MM2 = 1500.0
+_NOBODY_PER_KM2 = 1e-8  # The solver leaves crumbs.
 _GEOMETRY_TYPES = {"marker": "0", "line": "1", "fill": "2"}
 # The colour of each further layer, and the shape and size in mm of its points.
 _LOOKS = {
@@ -80,7 +82,11 @@ def _units_style(units: gpd.GeoDataFrame, achieved: str) -> str:
     outline = _outline("#5b6b7a", 150, is_drawn=len(units) <= _MOST_OUTLINED)
     fills = [_symbol("fill", colour, 255, style="solid", **outline) for colour in scale.colours]
     unit = achieved if column == "survival" else "volunteers per km²"
-    return _graduated(units, column, scale, [f"{label} {unit}" for label in scale.labels], fills)
+    labels = [f"{label} {unit}" for label in scale.labels]
+    if column != "survival" and scale.breaks and units[column].min() < _NOBODY_PER_KM2 < scale.breaks[0]:
+        scale, labels = replace(scale, breaks=(_NOBODY_PER_KM2, *scale.breaks)), ["nobody", *labels]
+        fills.insert(0, _symbol("fill", "#d9d7d4", 255, style="solid", **outline))
+    return _graduated(units, column, scale, labels, fills)
 
 
 def _further_style(name: str, layer: gpd.GeoDataFrame, achieved: str) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from geofw.export.gis.columns import holds_points, python_values
 from geofw.export.gis.xlsx import Column, Sheet, write_xlsx
+from geofw.export.privacy import for_readers
 from geofw.export.text.goal import Summary, adds_to_others, estimate_of, goal_of, places_sites
 from geofw.export.text.sentences import answer
 from geofw.export.text.setting_words import listed_settings, plain
@@ -25,8 +26,8 @@ def write_workbook(outcome: Outcome, path: Path) -> None:
     """Of a plan with plain layers. A workbook is passed on, so it lists single arrests only if asked to."""
     summary, units = outcome.summary, outcome.units
     tables, notes = [], []
-    if "sites" in outcome.layers:
-        tables.append(_sites(outcome.layers["sites"], summary))
+    if len(outcome.layers.get("sites", ())):
+        tables.append(_sites(for_readers(outcome).layers["sites"], summary))
     if holds_points(units) and not summary["settings"].get("show_points"):
         notes.append("The plan was made on single arrests, which this workbook does not list.")
     else:
@@ -88,14 +89,21 @@ def _sites(sites: gpd.GeoDataFrame, summary: Summary) -> Sheet:
     sites, goal = sites.sort_values("rank"), goal_of(summary)
     benefit, degrees = sites["benefit"], sites.geometry.to_crs(4326)
     columns = [Column("Rank", sites["rank"].tolist(), 0)]
-    for name in sites.columns.drop(["rank", "benefit", "geometry"]):
-        columns.append(Column(name, python_values(sites[name])))
+    is_hidden = sites.get("is_approximate", pd.Series(False, sites.index))
+    for name in sites.columns.drop(["rank", "benefit", "geometry", "is_approximate"], errors="ignore"):
+        # A candidate's own columns may well hold its position. Whole numbers are mostly codes, so text.
+        values, is_real = sites[name].astype(object).mask(is_hidden), sites[name].dtype.kind == "f"
+        decimals = _decimals(sites[name].abs().max(), 6) if is_real else None
+        columns.append(Column(name, python_values(values), decimals))
     lost = f"{goal.heading} lost without it"
     columns.append(Column(lost, benefit.tolist(), _decimals(100 * benefit.max(), 2), True))
     if yearly := summary["settings"].get("incidents_per_year"):
         lost = f"{goal.people.capitalize()} a year lost without it"
         columns.append(Column(lost, (yearly * benefit).tolist(), _decimals(yearly * benefit.max(), 2)))
     positions = [Column("Latitude", degrees.y.tolist(), 6), Column("Longitude", degrees.x.tolist(), 6)]
+    if is_hidden.any():
+        notes = ["Approximate: it lies on a past arrest" if hidden else None for hidden in is_hidden]
+        positions.append(Column("Position", notes))
     return Sheet("Sites", columns=columns + positions)
 
 

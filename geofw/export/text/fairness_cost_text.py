@@ -1,6 +1,7 @@
 """What fairness or floors cost in all, and what the worst served gain. Light to import."""
 
-from geofw.export.text.formatting import figures, percent
+from geofw.export.text.fairness_text import roughly
+from geofw.export.text.formatting import figures
 from geofw.export.text.goal import Summary, goal_of, rough
 
 
@@ -16,6 +17,6 @@ def sentences(summary: Summary) -> list[str]:
         cost = "next to nothing"
     return [
         f"{' and '.join(causes).capitalize()} cost{'s' * (len(causes) == 1)} {cost}. For the tenth of "
-        f"arrests in the worst-served areas, {goal_of(summary).name} is {percent(plan['worst_tenth'], 2)}, "
-        f"against {percent(ordinary['worst_tenth'], 2)} in the plan that is best in all."
+        f"arrests in the worst-served areas, {goal_of(summary).name} is {roughly(plan['worst_tenth'], 2)}, "
+        f"against {roughly(ordinary['worst_tenth'], 2)} in the plan that is best in all."
     ]

@@ -7,10 +7,19 @@ from geofw.export.text.goal import Summary
 def sentences(summary: Summary) -> list[str]:
     fairness = summary["fairness"]
     sentence = (
-        f"Weighing the worst-served areas more, it is as good as {percent(fairness['equivalent_survival'])} "
-        f"everywhere, against {percent(fairness['equivalent_ordinary'])} without that weighting."
+        f"Weighing the worst-served areas more, it is as good as {roughly(fairness['equivalent_survival'])} "
+        f"everywhere, against {roughly(fairness['equivalent_ordinary'])} without that weighting."
     )
     return [text for text in (sentence, nearness(summary), out_of_reach(summary)) if text]
+
+
+def roughly(share: float, digits: int = 3) -> str:
+    """Far from every volunteer, a curve's tail leaves a share that means nothing.
+
+    >>> roughly(0.0624), roughly(3e-5)
+    ('6.24%', 'under 0.1%')
+    """
+    return percent(share, digits if share >= 0.01 else 1) if share >= 0.001 else "under 0.1%"
 
 
 def nearness(summary: Summary) -> str:

@@ -5,7 +5,6 @@ from typing import Self
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
@@ -72,6 +71,8 @@ class Blocks:
 
 def cut_by_unit(measure: Measure, sample: UnitSample) -> Blocks:
     """An atom goes with the unit of the nearest incident, since it may lie in no unit at all."""
+    from scipy.spatial import cKDTree  # Every solve imports this module.
+
     sites, masses = measure.sites[measure.masses > 0], measure.masses[measure.masses > 0]
     nearest = cKDTree(sample.incidents.points).query(sites)[1]
     units, block = np.unique(sample.units[nearest], return_inverse=True)

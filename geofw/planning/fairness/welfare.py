@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logsumexp
 
 from geofw.arrays import Floats
 
@@ -27,8 +26,8 @@ class Welfare:
         logs, power = np.log(np.maximum(survival, LEAST_SURVIVAL)), 1 - self.aversion
         if abs(power) < 1e-6:
             return float(np.exp(np.sum(self.shares * logs)))
-        counted = self.shares > 0
-        return float(np.exp(logsumexp(power * logs[counted], b=self.shares[counted]) / power))
+        terms = np.log(self.shares[self.shares > 0]) + power * logs[self.shares > 0]
+        return float(np.exp(np.logaddexp.reduce(terms) / power))
 
     def weights(self, survival: Floats) -> Floats:
         """How much an arrest in each unit counts at the margin: (S / equivalent)^(−A).

@@ -6,6 +6,7 @@ import json
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +17,7 @@ import shapely
 from pyproj import CRS, Geod
 
 from geofw.export.gis import columns as tables
+from geofw.export.gis.styles import plan_styles
 from geofw.export.store.plan_folder import load_outcome, save_outcome
 from geofw.planning.outcome import Raster
 
@@ -96,6 +98,17 @@ def test_geopackage_is_metric_and_holds_default_styles(saved):
         assert database.execute("pragma user_version").fetchone() == (10200,)
         styles = dict(database.execute("select f_table_name, styleQML from layer_styles where useAsDefault"))
     assert styles == {name: (folder / f"{name}.qml").read_text("utf-8") for name in ("volunteers", "units")}
+
+
+def test_nobody_is_a_class_of_its_own(make_outcome):
+    outcome = make_outcome()
+    assert "nobody" not in plan_styles(outcome)["units"]
+    outcome.units.loc[0, "volunteers_per_km2"] = 0
+    nobody, fewest, *_ = ElementTree.fromstring(plan_styles(outcome)["units"]).iter("range")
+    assert (
+        nobody.get("label") == "nobody"
+        and 0 < float(nobody.get("upper")) == float(fewest.get("lower")) < 1e-6
+    )
 
 
 def test_rasters_are_cloud_optimised_and_described(saved):

@@ -60,6 +60,7 @@ def plan(make_outcome, tmp_path):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_a_save_killed_at_random_moments_leaves_a_whole_plan(plan, make_outcome):
     def save_with_slow_moves(outcome):
         # Moving the files is the delicate part, but would be too brief for a kill to hit.

@@ -65,6 +65,15 @@ def test_single_arrests_are_listed_only_when_asked(make_outcome, tmp_path, show_
     assert ("Dogwood" in str(sheets)) == show_points
 
 
+def test_a_site_on_an_arrest_does_not_give_it_away(tmp_path):
+    outcome = layered_outcome()
+    outcome.layers["sites"]["x"] = [900.5, 0.0]
+    arrests = outcome.units.set_geometry(shapely.points([(900, -900)] * 4), crs=outcome.units.crs)
+    _, hidden, shown = sheets_of(replace(outcome, units=arrests), tmp_path / "plan.xlsx")["Sites"]
+    assert (hidden[:3], shown[:3]) == ((1, None, None), (2, "=cmd", 0))
+    assert hidden[-3] == pytest.approx(52 - 750 / 111_268, abs=1e-5) and "Approximate" in hidden[-1]
+
+
 def test_no_clock_gets_into_it(make_outcome, tmp_path):
     sheets_of(make_outcome(), tmp_path / "plan.xlsx")
     with zipfile.ZipFile(tmp_path / "plan.xlsx") as book:

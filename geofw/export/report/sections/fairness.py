@@ -2,8 +2,8 @@
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Section
-from geofw.export.text.fairness_text import nearness, out_of_reach
-from geofw.export.text.formatting import figures, percent
+from geofw.export.text.fairness_text import nearness, out_of_reach, roughly
+from geofw.export.text.formatting import figures
 from geofw.export.text.goal import RULES, goal_of
 
 
@@ -21,7 +21,7 @@ def section(plan: ShownPlan) -> Section:
     rows["Without the plan"] = fairness["equivalent_without"]
     longest = max(rows.values())
     bars = [
-        Bar(label, percent(value if value > 1e-9 else 0), value / longest, strong=label == "This plan")
+        Bar(label, roughly(value), value / longest, strong=label == "This plan")
         for label, value in rows.items()
     ]
     return Section(

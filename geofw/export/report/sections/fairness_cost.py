@@ -3,7 +3,8 @@
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Listing, Section
 from geofw.export.text.fairness_cost_text import sentences
-from geofw.export.text.formatting import aligned, percent
+from geofw.export.text.fairness_text import roughly
+from geofw.export.text.formatting import aligned
 from geofw.export.text.goal import goal_of, stated
 
 
@@ -12,8 +13,8 @@ def section(plan: ShownPlan) -> Section:
     both = summary["fairness_cost"]["ordinary"], summary["fairness_cost"]["plan"]
     rows = [
         ["All arrests", *(stated(each["survival"], summary) for each in both)],
-        ["The worst-served tenth", *(percent(each["worst_tenth"], 2) for each in both)],
-        ["The worst-served area", *(percent(each["worst_unit"], 2) for each in both)],
+        ["The worst-served tenth", *(roughly(each["worst_tenth"], 2) for each in both)],
+        ["The worst-served area", *(roughly(each["worst_unit"], 2) for each in both)],
     ]
     if yearly := summary["settings"]["incidents_per_year"]:
         rows.append(
