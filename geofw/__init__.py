@@ -8,6 +8,7 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from geofw.api.comparison import Comparison as Comparison, compare as compare
+    from geofw.api.config import read_config as read_config
     from geofw.api.demonstration import demo as demo
     from geofw.api.groups import Groups as Groups, by_group as by_group
     from geofw.api.placing import place as place
@@ -27,6 +28,7 @@ __all__, __getattr__, __dir__ = lazy_names(
     __name__,
     {
         "api.comparison": "Comparison compare",
+        "api.config": "read_config",
         "api.demonstration": "demo",
         "api.groups": "Groups by_group",
         "api.placing": "place",

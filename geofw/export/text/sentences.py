@@ -148,6 +148,8 @@ def certificate(summary: Summary) -> list[str]:
     plan, spread = "The plan", "spread of these volunteers, present at random,"
     if summary.get("rounding"):
         plan, spread = "Before rounding, the plan", "set of targets for these volunteers, present at random,"
+    if summary.get("fairness"):
+        plan = f"Counting all arrests alike, {plan[0].lower()}{plan[1:]}"
     is_fitted = summary["demand"]["kind"] == "points" or summary.get("cross_validation")
     scope = " on the past arrests that it was made for" if is_fitted else ""
     if bound is None:

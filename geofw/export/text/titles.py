@@ -26,6 +26,8 @@ def title_of(summary: Summary) -> str:
     if summary["kind"] == "evaluate":
         return f"What {counted(summary['volunteers'], 'volunteer')} can achieve today"
     who = counted(summary["volunteers"], volunteer_noun(summary))
+    if summary.get("fairness") and not settings.get("by_unit"):
+        return f"A fairer spread of {who}"
     return f"Where to recruit {who}" if settings.get("by_unit") else f"Where {who} would help most"
 
 

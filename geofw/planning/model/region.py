@@ -116,9 +116,7 @@ class Region(Geography):
         available = masses * self.scenario.best_availability
         density = float(np.sum(places.shares * available / places.areas))
         each = (
-            np.clip(80 / np.sqrt(density * np.pi * self.helps_m**2), 10, ATOMS_EACH)
-            if density
-            else ATOMS_EACH
+            np.clip(80 / np.sqrt(density * np.pi * self.helps_m**2), 2, ATOMS_EACH) if density else ATOMS_EACH
         )
         count = int(min(300 + each * available.sum(), _MOST_ATOMS))
         return places.spread(masses, max(count, least), self.rng(purpose))

@@ -10,6 +10,7 @@ from geofw.core.evaluation.scoring import Scorer, survival_at
 from geofw.core.problem import Incidents, Measure, Score, Solution
 from geofw.errors import InputError
 from geofw.options import declared
+from geofw.planning.fairness.solution import spread_of
 from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import (
@@ -19,7 +20,7 @@ from geofw.planning.questions.baselines import (
     negligible_beside,
     with_atoms_error,
 )
-from geofw.planning.questions.optimisation import optimise_in, spread_of
+from geofw.planning.questions.optimisation import optimise_in
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.uncertainty.cross_validation import Validation, cross_validate
 

@@ -8,12 +8,8 @@ from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
 from geofw.core.problem import OnStep, Problem, Solution, Step
 from geofw.core.reference import METHODS
 from geofw.planning.fairness.solution import FairSolution, fair_solution
-from geofw.planning.model.region import LEAST_ATOMS, Region
+from geofw.planning.model.region import Region
 from geofw.planning.progress import Progress, stage
-from geofw.planning.questions.baselines import (
-    Spread,
-)
-from geofw.planning.questions.rounding import largest_remainders
 
 
 def optimise_in(region: Region, volunteers: float, report: Progress, start: Solution | None) -> Solution:
@@ -47,12 +43,3 @@ def _stepper(report: Progress) -> OnStep:
         report(0.02 + 0.88 * done, f"Placing volunteers (best so far {step.survival:.2%})")
 
     return on_step
-
-
-def spread_of(region: Region, solution: Solution) -> Spread:
-    if isinstance(solution, FairSolution):
-        return solution.spread
-    if solution.amounts is None:
-        return Spread(solution.measure)
-    targets = largest_remainders(solution.amounts)
-    return Spread(region.recruited(targets, LEAST_ATOMS), targets)
