@@ -25,6 +25,8 @@ MOST_ROUNDS = 12
 # Shares of the gap: what a round adds once survival has settled, the excess that is not worth an atom, and
 # the excess and margin at which a certificate is likely to pass.
 SETTLED, HARMLESS, PROMISING = 0.05, 0.15, 0.75
+# Within this gap a plan is as good as settled, whatever its last round added.
+SUFFICIENT_GAP = 0.003
 # A round is stuck if it leaves this share of the excess, and a level is idle if it leaves this of the gap.
 STUCK, IDLE = 0.85, 0.9
 # The solver has stalled after this many idle levels in a row.
@@ -77,13 +79,14 @@ def run_search(
     run, evaluator = _Run(model, search, effort, on_step), evaluator_of(model)
     level, idle, least_gap, seen = evaluator.first_level(model, mass), 0, np.inf, 0
     while True:
-        is_final, last_round = level.tolerance <= effort.gap, None
-        for last_round in islice(run.improve(level, holds=is_warm and not is_final), 2):
-            diagnostics = run.certify(level, last_round)
+        is_final, diagnostics = level.tolerance <= effort.gap, None
+        for last in islice(run.improve(level, holds=is_warm and not is_final), 2):
+            diagnostics, is_settled = run.certify(level, last), last.is_settled
+            del last  # Its tables would double the memory of the next round.
             gap = run.solution().gap
             if not (evaluator.is_concave and is_final and effort.gap < gap < NARROW_MISS * effort.gap):
                 break
-        if last_round is None:
+        if diagnostics is None:
             return run.solution("time_limit")
         if evaluator.is_concave and not run.solution().is_certified:
             return run.solution("stalled")
@@ -93,9 +96,9 @@ def run_search(
             if is_slow and seen > LARGE_SAMPLE:
                 idle = PATIENCE
         least_gap, seen = min(gap, least_gap), level.incidents
-        if gap == 0 or (gap <= effort.gap and is_final and (last_round.is_settled or idle)):
+        if gap == 0 or (gap <= effort.gap and is_final and (is_settled or idle)):
             return run.solution("gap")
-        if not evaluator.is_concave and is_final and last_round.is_settled:
+        if not evaluator.is_concave and is_final and is_settled:
             # The gap proves nothing here, so it is not worth closing once survival has stopped rising.
             return run.solution("settled")
         if run.is_late():
@@ -177,13 +180,15 @@ class _Run:
             excess = search.linear_oracle(gain, harmless * scale) - gain.spent
             self._record(level, number, floor + gain.added)
             is_settled = benefit - last_benefit <= SETTLED * gap * scale
-            is_close = is_settled and (excess + margin <= PROMISING * gap * scale or not is_concave)
+            is_good = is_settled or (is_concave and gap <= SUFFICIENT_GAP)
+            is_close = is_good and (excess + margin <= PROMISING * gap * scale or not is_concave)
             is_stuck = number > 2 and excess > STUCK * last_excess and (is_settled or number > 4)
             is_last = holds or self.is_late() or is_stuck or number == MOST_ROUNDS
             if is_last or is_close or (number > 1 and level.tolerance > gap):
-                yield _Round(number, len(weights), gain, benefit, scale, excess, is_settled)
+                yield _Round(number, len(weights), gain, benefit, scale, excess, is_good)
             if is_last:
                 return
+            del gain
 
     def certify(self, level: Level, last: _Round) -> Diagnostics:
         """Score the plan on fresh incidents, and bound every other."""

@@ -52,6 +52,31 @@ def maximise(
         direction = _two_loops(gradient, moves, changes, curvatures, stored, scale)
 
 
+def maximise_masses(
+    evaluate: Callable[[Floats], tuple[float, Floats]],
+    start: Floats,
+    mass: float,
+    evaluations: int,
+    must_stop: Callable[[], bool],
+) -> tuple[Floats, float]:
+    """Better masses that sum to `mass`, and their mean gradient. Their square roots need no constraint."""
+    best, scale = (-np.inf, start, 0.0), 0.0
+
+    def objective(roots: Floats) -> tuple[float, Floats]:
+        nonlocal best, scale
+        factor = mass / dot(roots, roots)
+        masses = roots * roots * factor
+        value, gains = evaluate(masses)
+        mean_gain = dot(masses, gains) / mass
+        if value > best[0]:
+            best = value, masses, mean_gain
+        scale = scale or max(mean_gain, 1e-9 * float(gains.max()), 1e-100)
+        return value / scale, roots * (gains - mean_gain) * (2 * factor / scale)
+
+    maximise(objective, np.sqrt(start * (mass / start.sum())), evaluations, 0.1, must_stop)
+    return best[1:]
+
+
 @vector_kernel
 def dot(left: Floats, right: Floats) -> float:
     total = 0.0

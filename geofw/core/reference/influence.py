@@ -55,7 +55,8 @@ def _slope(x: float, y: float, tables: Tables, travel: tuple[bool, float]) -> co
     steps, slope_x, slope_y = convex_gains.shape[1] - 2, 0.0, 0.0
     for i in range(len(points)):
         dx, dy = x - points[i, 0], y - points[i, 1]
-        if not 0 < dx * dx + dy * dy < min(radii[i], alert_radius) ** 2:
+        reach = min(radii[i], alert_radius)
+        if not 0 < dx * dx + dy * dy < reach * reach:
             continue
         distance = abs(dx) + abs(dy) if l1 else np.sqrt(dx * dx + dy * dy)
         knot = min(int(distance / radii[i] * steps), steps)

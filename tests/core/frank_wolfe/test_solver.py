@@ -1,10 +1,12 @@
 import time
+import tracemalloc
 
 import numpy as np
 import pytest
 import scipy.sparse
 import shapely
 from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
+from scipy.optimize import minimize_scalar
 
 from geofw.core.curves import de_maio
 from geofw.core.evaluation.plane import refinement
@@ -151,6 +153,43 @@ def test_a_lone_hot_spot_does_not_stall_the_solver():
 def test_heavy_atoms_at_candidate_sites_meet_the_gap():
     sites = Ground.sites(16 * np.random.default_rng(0).random((6, 2)))
     assert optimise(Problem(town(1.0).model, sites, 30.0), Effort(gap=0.02)).stopped == "gap"
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("mass", [2.0, 40.0])
+def test_few_sites_match_a_search_of_all_masses(curve, mass):
+    rng, sites = np.random.default_rng(1), np.array([[1.0, 1.0], [2.5, 2.0]])
+    periods = Period(0.6, 0.3, Measure(4 * rng.random((2, 2)), np.ones(2))), Period(0.4, 0.1)
+    model = Model(Points(4 * rng.random((12, 2)), rng.random(12)), CURVES[curve], periods=periods)
+    solution = optimise(Problem(model, Ground.sites(sites), mass), Effort(gap=1e-4))
+    incidents = solution.score.samples[0]
+
+    def death(first):
+        masses = np.array([first, mass - first])
+        return -incidents.weights @ slow_survival(model, Measure(sites, masses), incidents)
+
+    best = -minimize_scalar(death, bounds=(0, mass), options={"xatol": 1e-7}).fun
+    assert solution.gap <= 1e-4
+    again = optimise(
+        Problem(model, Ground.sites(sites), mass), Effort(time_limit_s=0), start=solution.measure
+    )
+    assert again.score.survival == pytest.approx(solution.score.survival, rel=0.01)
+    assert solution.score.survival - 1e-8 <= best <= solution.raw_bound + 1e-12
+
+
+def test_a_few_saturated_sites_need_little_memory():
+    problem = Problem(town(1.0).model, Ground.sites(16 * np.random.default_rng(0).random((20, 2))), 500.0)
+    optimise(problem, Effort(gap=0.5))  # The compiler's memory is not the solver's.
+    tracemalloc.start()
+    solution, peak = optimise(problem, Effort()), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert solution.stopped == "gap" and peak < 1e8
+
+
+def test_many_sites_take_the_free_search():
+    sites = 16 * np.random.default_rng(0).random((2000, 2))
+    solution = optimise(Problem(town(1.0).model, Ground.sites(sites), 10.0), Effort(gap=0.03))
+    assert solution.stopped == "gap" and np.isin(solution.measure.sites, sites).all()
 
 
 def test_a_bound_that_the_plans_own_score_refutes_is_no_certificate(monkeypatch):

@@ -9,6 +9,7 @@ from geofw.core.evaluation.interface import Certified, Diagnostics, Evaluator, S
 from geofw.core.evaluation.plane.raster.search import search_rasters
 from geofw.core.evaluation.plane.refinement import USUAL, first_level, next_level, spent_on_jump
 from geofw.core.evaluation.plane.sample import PlaneSample
+from geofw.core.evaluation.plane.search.few_sites import SiteSearch, has_few_sites
 from geofw.core.evaluation.plane.search.free_atoms import FreeSearch
 from geofw.core.evaluation.plane.unit_density import first_masses
 from geofw.core.geometry.sampling import Mixture
@@ -34,7 +35,7 @@ class Plane(Evaluator):
     def free_search(
         self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None
     ) -> Search:
-        return FreeSearch(problem, rng, threads, start)
+        return (SiteSearch if has_few_sites(problem) else FreeSearch)(problem, rng, threads, start)
 
     def shortcut(
         self, problem: Problem, last: Diagnostics, effort: Effort, must_stop: Callable[[], bool]

@@ -47,7 +47,8 @@ def _sort(
     for j in range(count):
         furthest = max(furthest, distances[j])
     for j in range(count):
-        bins[j] = np.uint32(np.int32((distances[j] / furthest) ** 2 * count))
+        share = distances[j] / furthest
+        bins[j] = np.uint32(np.int32(share * share * count))
     for j in range(count + 2):
         ends[j] = 0
     for j in range(count):
@@ -142,12 +143,14 @@ def walk_outward(
     travel: tuple[bool, float],
     negligible: float,
     found: Walk,
+    at_atoms: Floats,
 ) -> None:
     """Fill `found` for the incidents of a range of tiles, and each table of gains that has rows.
 
     ADDED ignores the atoms past the cut at RADIUS, and OPTIMISM is what a sure responder there would add.
     G is that of the optimistic model. SPENT is Σ new mass × G, and TAIL the part of G that is constant up
     to the limit and 0 past it. `vacancies` is exp(−mass), and `added` is f.
+    If `at_atoms` has items, each atom's weighted G is added to it.
     """
     (points, kinds, weights), (first, members, radii, limit) = incidents, lists
     (sites, vacancies, new_masses), (added, bends, step) = present, curves
@@ -200,6 +203,12 @@ def walk_outward(
             out[i, OPTIMISM] = nobody * at_cut if cut_short else 0.0
             out[i, TAIL] = 0.0 if cut_short else nobody * at_cut
             out[i, SPENT] = spent + new * (nobody * (last - at_cut) + out[i, TAIL])
+            if len(at_atoms):
+                gain, further = out[i, TAIL], at_cut
+                for j in range(count - 1, -1, -1):
+                    value = _curve_at(added, kind, knots[j])
+                    gain, further = gain + absent[j + 1] * (value - further), value
+                    at_atoms[nearest_first[j]] += weights[i] * gain
             if len(convex_gains) == 0:
                 continue
             _tabulate_gain(added, kind, cut / step, knots, absent, count, gains)

@@ -15,19 +15,23 @@ from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.problem import Model, Places
 
 MEMORY_CEILING = 3e9  # bytes
-MOST_ATOMS = 3_000_000
+MOST_ATOMS = 2_000_000
+# What an atom takes, mostly in the memory of L-BFGS.
+ATOM_BYTES = 600
 # What an incident takes beside its tables, with its share of the fresh samples and of the lists.
 INCIDENT_BYTES = 1100
 # Entries that the tables of a few true points may have in all, to follow the kinks of their heavy atoms.
 SPARE_ENTRIES = 4e6
-KINK_ENTRIES = 2e8
+KINK_ENTRIES = 1e8
 
 # The tolerance of the first level, and the one at which the sizes below were measured.
 ROUGH, USUAL = 0.1, 0.01
 BINS, STEPS = 24, 80
+# The atoms for an available volunteer, were the tolerance as wide as the margin's share of the benefit.
+ATOMS_EACH = 1.6
 # Shares of the room in the gap: for the scatter of the solver's sample and of a fresh one, for the kinks in
 # the tables, and for a neighbour cut on a sample and on true points.
-OWN_SCATTER, FRESH_SCATTER, KINKS, CUT, EXACT_CUT = 0.055, 0.06, 0.15, 0.06, 0.03
+OWN_SCATTER, FRESH_SCATTER, KINKS, CUT, EXACT_CUT = 0.065, 0.06, 0.15, 0.06, 0.03
 # A level's estimates are too rough to size a sample more than so many times as large.
 MOST_GROWTH = 8
 # Under this tolerance, single precision is too coarse to steer by.
@@ -57,7 +61,7 @@ def first_level(model: Model, mass: float) -> PlaneLevel:
     return PlaneLevel(
         tolerance=ROUGH,
         incidents=int(3000 + 2 * mass),
-        fresh=int(2000 + mass / 2),
+        fresh=int(min(2000 + mass / 2, 25_000)),
         atoms=int(200 + 2 * mass),
         negligible=1e-5 * model.curves.most_added,
         bins=12,
@@ -69,12 +73,14 @@ def first_level(model: Model, mass: float) -> PlaneLevel:
 def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -> PlaneLevel:
     room, fine = tolerance * last.benefit, USUAL / tolerance
     bins, steps = BINS * fine**0.5, STEPS * fine**0.5
+    # At tight gaps, a certificate with little room costs more than a finer level does.
+    spare = float(np.clip(fine, 1, 10)) ** 0.1
     demand, wanted = model.demand, float(last.incidents)
     if isinstance(demand, Places):
         # A sampled incident raises the gain by weight × spacing × slope, which falls as count^(−3/2).
         slope = _steepness(model) * sum(period.share * period.availability for period in model.periods)
         size = np.sum(demand.shares ** (2 / 3) * demand.areas ** (1 / 3))
-        wanted = size * (1.4 * mass * slope / room) ** (2 / 3)
+        wanted = spare * size * (mass * slope / room) ** (2 / 3)
         wanted = min(max(wanted, 4000, last.count_for(OWN_SCATTER * room)), MOST_GROWTH * last.incidents)
     else:
         bins = max(bins, min(64 * fine, SPARE_ENTRIES / 8 / last.incidents))
@@ -85,11 +91,13 @@ def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -
     if for_kinks > steps:
         bins, steps = max(bins, min(for_kinks / 1.5, 400 * fine**0.5)), for_kinks
     copies = len(model.periods) * (1 if model.curves.bends is None else 2)
-    incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 4 * copies * (steps + bins)))
+    atoms = atoms_for(model, mass, tolerance, last, spare * ATOMS_EACH)
+    memory = max(MEMORY_CEILING - ATOM_BYTES * min(atoms, MOST_ATOMS), MEMORY_CEILING / 2)
+    incidents = min(wanted, memory / (INCIDENT_BYTES + 4 * copies * (steps + bins)))
     is_capped = incidents < wanted
     if demand.exact and is_capped:
-        bins, steps = 16, max(min(steps, MEMORY_CEILING / 8 / copies / last.incidents), 24)
-    atoms, least_fresh = atoms_for(model, mass, tolerance, last), max(incidents / 5, 2000)
+        bins, steps = 16, max(min(steps, memory / 8 / copies / last.incidents), 24)
+    least_fresh = max(incidents / 5, 2000)
     fresh = np.clip(last.count_for(FRESH_SCATTER * room), least_fresh, max(min(incidents, 1e5), least_fresh))
     return PlaneLevel(
         tolerance=tolerance,
@@ -106,10 +114,10 @@ def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -
     )
 
 
-def atoms_for(model: Model, mass: float, tolerance: float, last: Diagnostics) -> float:
+def atoms_for(model: Model, mass: float, tolerance: float, last: Diagnostics, each: float = 2.0) -> float:
     """The gain dips at an atom by its mass × the distance to the next, which falls as count^(−3/2)."""
     available = mass * model.best_availability
-    atoms = 2.0 * available * (min(last.spent / last.benefit, 1.0) / tolerance) ** (2 / 3)
+    atoms = each * available * (min(last.spent / last.benefit, 1.0) / tolerance) ** (2 / 3)
     # Where all incidents are close together, fewer than that will do, and the last excess shows it.
     enough = last.atoms * max(2.5 * last.excess / (tolerance * last.benefit), 1.0) ** (2 / 3)
     return max(min(atoms, enough), available, 200)

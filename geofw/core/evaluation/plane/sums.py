@@ -39,6 +39,10 @@ def walk(
 ) -> Walk:
     """One period's exact sums for each incident and, given `steps`, its tables of gain, at least so fine."""
     nearby = find_nearby(model, tiles, present_atoms(measure, period), negligible, threads)
+    if steps:
+        finer = sharpness(model, tiles, nearby.atoms, nearby.radii, threads).max() / 16
+        tables = len(tiles.order) * len(model.periods) * (1 if model.curves.bends is None else 2)
+        steps = max(steps, int(min(steps * finer, MOST_EXTRA_ENTRIES / tables, MOST_STEPS)))
     return walk_nearby(model, tiles, period, nearby, negligible, threads, steps)
 
 
@@ -50,12 +54,12 @@ def walk_nearby(
     negligible: float,
     threads: int | None,
     steps: int,
+    *,
+    at_atoms: Floats | None = None,
 ) -> Walk:
+    """`walk` among given atoms. `at_atoms` is filled with the exact gain at each."""
     curves, incidents, count = model.curves, tiles.incidents, len(tiles.order)
     atoms, radii, limit, lists = nearby
-    if steps:
-        finer = sharpness(model, tiles, atoms, radii, threads).max() / 16
-        steps = max(steps, int(min(steps * finer, MOST_EXTRA_ENTRIES / count, MOST_STEPS)))
     added = np.ascontiguousarray(curves.added, np.float64)
     is_split = steps > 0 and curves.bends is not None
     result = Walk(
@@ -71,7 +75,15 @@ def walk_nearby(
         *(model.travel.for_kernels, negligible, result),
     )
     work = 4 * TILE * (np.diff(lists.first) + steps + 10)
-    run_parts(lambda part: walk_outward(part, *arguments), split_work(work, threads), threads)
+
+    def walk_part(part: tuple[int, int]) -> Floats:
+        gains = np.zeros(0 if at_atoms is None else len(at_atoms))
+        walk_outward(part, *arguments, gains)
+        return gains
+
+    parts = run_parts(walk_part, split_work(work, threads), threads)
+    if at_atoms is not None:
+        np.sum(parts, axis=0, out=at_atoms)
     return result
 
 

@@ -15,12 +15,12 @@ from geofw.core.evaluation.plane.raster.rings import Rings
 from geofw.core.geometry.point_sets import merged
 from geofw.core.geometry.sampling import Mixture
 from geofw.core.jit.compilation import thread_count
-from geofw.core.optimisers.lbfgs import dot, maximise
+from geofw.core.optimisers.lbfgs import maximise_masses
 from geofw.core.problem import Effort, Measure, Problem
 
 # At the usual gap: the cells across a volunteer's reach, the ramps of a curve that falls all the way to 0,
 # and the evaluations on a raster. Errors are of second order in cells and ramps.
-CELLS, RAMPS, EVALUATIONS = 10, 7, 25
+CELLS, RAMPS, EVALUATIONS = 10, 7, 32
 # The first raster is this much coarser, and only gives the next its start. Later ones are this much finer.
 COARSER, REFINEMENT, MOST_RASTERS = 2.0, 1.4, 3
 # A site is left out where its gain is under this share of the mean, even with nobody else near.
@@ -63,7 +63,8 @@ def search_rasters(
             return
         start = _start(raster, mean_gain, before, masses)
         del before
-        masses, mean_gain = _ascend(raster, start, int(EVALUATIONS * max(scale, 1.3 * fineness)), must_stop)
+        evaluations = int(EVALUATIONS * max(scale, fineness))
+        masses, mean_gain = maximise_masses(raster.evaluate, start, problem.mass, evaluations, must_stop)
         if must_stop() and layout.grid.size > MOST_LATE_CELLS:
             yield Certified(_as_atoms(raster, masses), np.inf, 0.0)
         elif number or must_stop():
@@ -74,33 +75,11 @@ def _start(raster: Relaxation, mean_gain: float, before: Relaxation | None, mass
     """The last raster's masses, or else those that would even out the gain on a wide plane."""
     if before is None:
         gains = raster.evaluate(np.zeros(len(raster.sites)))[1]
-        masses = np.log(np.maximum(gains / min(mean_gain, gains.max() / 1.2), 1.0))
+        masses = np.log(np.maximum(gains / max(min(mean_gain, gains.max() / 1.2), 1e-300), 1.0))
     else:
         cells = before.grid.cells_at(raster.grid.centres(raster.sites))
         masses = before.field_of(masses, before.sites).ravel()[cells].astype(np.float64)
     return masses + SEED * (masses.mean() or 1.0)
-
-
-def _ascend(
-    raster: Relaxation, start: Floats, evaluations: int, must_stop: Callable[[], bool]
-) -> tuple[Floats, float]:
-    """Better masses, by L-BFGS on their square roots, and their mean gain."""
-    mass = raster.problem.mass
-    best, scale = (-np.inf, start, 0.0), 0.0
-
-    def objective(roots: Floats) -> tuple[float, Floats]:
-        nonlocal best, scale
-        factor = mass / dot(roots, roots)
-        masses = roots * roots * factor
-        value, gains = raster.evaluate(masses)
-        mean_gain = dot(masses, gains) / mass
-        if value > best[0]:
-            best = value, masses, mean_gain
-        scale = scale or mean_gain or 1.0
-        return value / scale, roots * (gains - mean_gain) * (2 * factor / scale)
-
-    maximise(objective, np.sqrt(start * (mass / start.sum())), evaluations, 0.1, must_stop)
-    return best[1:]
 
 
 def _as_atoms(raster: Relaxation, masses: Floats) -> Measure:

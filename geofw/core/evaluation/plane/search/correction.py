@@ -103,9 +103,9 @@ def _unpack(point: Floats, scaling: Scaling, homes: Floats, masses: Floats, site
     mass, boosts, trust_radii, rates = scaling
     count, squares = len(masses), 0.0
     for j in range(count):
-        squares += (boosts[j] * point[j]) ** 2
+        squares += boosts[j] * point[j] * boosts[j] * point[j]
     for j in range(count):
-        masses[j] = mass / squares * (boosts[j] * point[j]) ** 2
+        masses[j] = mass / squares * boosts[j] * point[j] * boosts[j] * point[j]
         u, v = rates[j] * point[count + j], rates[j] * point[2 * count + j]
         squeeze = trust_radii[j] / np.sqrt(1 + u * u + v * v)
         sites[j, 0], sites[j, 1] = homes[j, 0] + squeeze * u, homes[j, 1] + squeeze * v
@@ -116,11 +116,13 @@ def _gradient(point: Floats, scaling: Scaling, masses: Floats, slopes: Floats, g
     mass, boosts, trust_radii, rates = scaling
     count, squares, mean_gain = len(masses), 0.0, 0.0
     for j in range(count):
-        squares += (boosts[j] * point[j]) ** 2
+        squares += boosts[j] * point[j] * boosts[j] * point[j]
         mean_gain += masses[j] * slopes[j, 2] / mass
     gradient = np.empty(3 * count)
     for j in range(count):
-        gradient[j] = 2 * mass / squares * boosts[j] ** 2 * point[j] * (slopes[j, 2] - mean_gain) / gain_scale
+        gradient[j] = (
+            2 * mass / squares * boosts[j] * boosts[j] * point[j] * (slopes[j, 2] - mean_gain) / gain_scale
+        )
         u, v = rates[j] * point[count + j], rates[j] * point[2 * count + j]
         stretch = 1 + u * u + v * v
         outward = (slopes[j, 0] * u + slopes[j, 1] * v) / stretch
