@@ -5,6 +5,7 @@ import tomllib
 import pytest
 from command_line import QUICK, run, town
 
+import geofw
 from geofw.errors import InputError
 from geofw.options.config import config_text, read_config
 
@@ -43,6 +44,8 @@ def test_a_saved_config_repeats_its_plan_from_any_folder(home, monkeypatch):
     assert but_times(run("solve", "--config", "../setups/a.toml", "--json").summary) == but_times(
         first.summary
     )
+    in_python = geofw.solve(**geofw.read_config("../setups/a.toml"))
+    assert but_times(in_python.summary) == but_times(first.summary)
 
 
 def test_the_command_line_wins_and_what_a_command_lacks_is_named(home):
