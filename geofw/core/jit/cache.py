@@ -42,9 +42,11 @@ class KernelCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
+            from numba.core.runtime import rtsys
             from numba.core.serialize import loads
 
-            context.refresh()
+            # Loading needs only the runtime, and none of the compiler's slow imports.
+            rtsys.initialize(context)
             saved = self._path(signature, context.codegen()).read_bytes()
             digest, code = saved[:_DIGEST_BYTES], saved[_DIGEST_BYTES:]
             if digest == self._digest(signature, code):
