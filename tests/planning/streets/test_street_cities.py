@@ -34,7 +34,7 @@ def test_the_demo_answers_in_survivors_a_year(tmp_path):
     summary = json.loads((tmp_path / "plan" / "summary.json").read_text(encoding="utf-8"))
     assert "a year" in result.stdout
     assert (summary["volunteers"], summary["settings"]["streets"]) == (3000, "streets.zip")
-    assert 3 < summary["survivors_per_year"]["extra"] < 6
+    assert 5 < summary["survivors_per_year"]["extra"] < 6.5
     assert (tmp_path / "plan" / "report.html").stat().st_size < 5e6
     assert sum(path.stat().st_size for path in sample("streets.zip").parent.iterdir()) < 3e6
 

@@ -57,7 +57,7 @@ def test_a_dense_square_grid_approaches_l1():
         roads = streets(grid(*[np.arange(0, 1001, step_m)] * 2))
         demand = demand_of(points(arrests, arrests=np.ones(30)))
         region = region_for(
-            read_scenario(demand, "evaluate", existing=points(people[:3]), streets=roads, response=NO_DELAY)
+            read_scenario(demand, existing=points(people[:3]), streets=roads, response=NO_DELAY)
         )
         misses.append(abs(score(region.model, Measure(), region.samples(3, "test"), 1).survival / in_l1 - 1))
     assert misses[0] > 2 * misses[1] > 4 * misses[2]
