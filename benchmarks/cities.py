@@ -17,7 +17,7 @@ from geofw.planning.model.region import Region
 # Cities that do not ship with geofw are left out unless GEOFW_DATA names a folder that holds them.
 DATA = Path(os.environ.get("GEOFW_DATA", "")).resolve()
 AUCKLAND = DATA / "auckland" / "units.shp"
-VIRGINIA_BEACH = DATA / "virginia_beach" / "tracts.gpkg"
+VIRGINIA_BEACH = geofw.sample_path("virginia_beach/tracts.gpkg")
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,9 @@ def main(source: Path) -> None:
         gpd.sjoin(arrests.to_frame("geometry").set_geometry("geometry"), tracts).groupby(level=0).index_right
     )
     tracts["arrests"] = holders.first().value_counts().reindex(tracts.index, fill_value=0)
+    tracts["name"] = [f"Tract {int(code[5:]) / 100:g}" for code in tracts.GEOID]
     (HERE / "tracts.gpkg").unlink(missing_ok=True)
-    tracts[["GEOID", "arrests", "ohca", "population", "geometry"]].to_file(HERE / "tracts.gpkg")
+    tracts[["GEOID", "name", "arrests", "ohca", "population", "geometry"]].to_file(HERE / "tracts.gpkg")
 
     streets = gpd.read_file(source / "streets.zip", columns=["MTFCC"])
     write_zipped(streets[~(streets.normalize().to_wkb(hex=True) + streets.MTFCC).duplicated()], "streets")

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geofw.arrays import Flags
-from geofw.inputs.tables.numbers import as_text, flags
 from geofw.inputs.tables.table import Table
+from geofw.inputs.tables.text import as_text, flags
 
 _MOTORWAYS = {"motorway", "motorway_link", "busway", "s1100", "s1630"}
 _MAIN_ROADS = {

@@ -15,9 +15,8 @@ EAST, NORTH = [(0, 0), (2000, 0)], [(1000, -1000), (1000, 1000)]
 
 def walk(lines, start, end):
     streets = network(lines)
-    return distances.to_nearest(
-        streets, *(streets.locate(np.array([point], float)) for point in (start, end))
-    )[0]
+    spots = (streets.locate(np.array([point], float)) for point in (start, end))
+    return distances.within(streets, *spots, np.inf).metres.min(initial=np.inf)
 
 
 @pytest.mark.parametrize(("seed", "alert_radius"), [(0, np.inf), (1, np.inf), (2, 350.0)])
@@ -27,7 +26,6 @@ def test_walks_are_those_of_dijkstra(seed, alert_radius):
     limits = rng.uniform(0, 2500, len(starts))
     streets, expected = network(lines), Walker(lines).table(starts, ends)
     sources, targets = streets.locate(starts), streets.locate(ends)
-    assert distances.to_nearest(streets, sources, targets) == pytest.approx(expected.min(axis=1))
     nearest, which = NearestFew(streets, targets.take(np.arange(30)), 5).to(sources, 5)
     assert nearest == pytest.approx(np.sort(expected[:, :30], axis=1)[:, :5], abs=0.01)
     assert nearest == pytest.approx(np.take_along_axis(expected, which, axis=1), abs=0.01)

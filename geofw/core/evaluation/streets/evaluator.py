@@ -47,7 +47,7 @@ class OnStreets(Evaluator):
         available = mass * model.best_availability
         return StreetLevel(
             tolerance=ROUGH,
-            incidents=int(6000 + 4 * available),
+            incidents=int(min(6000 + 4 * available, 40_000 + 2 * available)),
             fresh=int(2000 + available / 2),
             atoms=int(200 + 2 * available),
             negligible=1e-4 * model.curves.most_added,

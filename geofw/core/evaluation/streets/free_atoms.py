@@ -69,7 +69,8 @@ class StreetSearch:
         few = thinned(self._sample.incidents, self._level.atoms, self._rng.random())
         network, ground, sites = self._ground.network, self._ground, few.points
         spots = network.locate(sites, self._threads)
-        if not self._model.demand.exact:  # the best sites are mostly junctions
+        # The best sites are mostly junctions, unless there are volunteers enough for every street.
+        if not self._model.demand.exact and len(few.weights) < 2 * len(np.unique(spots.edge)):
             lengths = network.lengths[spots.edge]
             spots = spots._replace(along=np.where(2 * spots.along > lengths, lengths, 0.0))
         sites, off = network.at(spots.edge, spots.along).points, ~ground.holds(spots) | ground.is_sites

@@ -46,9 +46,6 @@ class StreetGround:
         corners, owner = self.network.trace(self.stretches)
         return np.hstack([corners[:-1], corners[1:]])[owner[:-1] == owner[1:]]
 
-    def segments(self) -> Floats:
-        return self.edges
-
     @cached_property
     def _tree(self) -> Ground:
         return Ground(self.edges, filled=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -12,8 +12,9 @@ from scipy.sparse import csgraph
 
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
-from geofw.core.geometry.streets.network import Network, Spots, Stretches, ranks
-from geofw.core.geometry.streets.search_kernels import Indices, Metres, gather, nearest_first, search
+from geofw.core.geometry.streets.network import Network, Spots, Stretches
+from geofw.core.geometry.streets.search_kernels import Indices, Metres, search
+from geofw.core.geometry.streets.target_kernels import gather, nearest_first
 from geofw.core.jit.compilation import run_parts, split_work
 from geofw.core.jit.simd import LANES
 
@@ -25,7 +26,7 @@ BATCH_NODES = 8000
 TILE_WORK = 50_000
 LONGEST_M = 1e8
 # The most that is kept of a search. Past it, searching again is the better use of memory.
-MOST_KEPT_BYTES = 4e8
+MOST_KEPT_BYTES = 6e8
 _NO_CUT = np.empty((0, 2)), np.empty(0, np.int64), np.empty((0, 1), np.float32), 1.0, 0.0
 
 
@@ -54,7 +55,7 @@ class Batch(NamedTuple):
     sources: Sources
     part: int
     rows: slice
-    found: tuple[Ints, Indices, Metres]
+    found: tuple[np.ndarray, ...]
     radii: Metres
 
     def walks(self, targets: Targets) -> tuple[Ints, Indices, Metres]:
@@ -80,77 +81,81 @@ class Sources:
         # Single precision holds the number of any edge of a network within the limit on its size.
         self.columns = (*(column.astype(np.float32) for column in (edge, along, leg)), *points.T.copy())
 
+    @property
+    def parts(self) -> list[tuple[int, int]]:
+        return split_work(np.full(len(self.filled) // LANES, TILE_WORK), self.threads)
+
+    def batches(
+        self, part: tuple[int, int], radii: Metres, cut: tuple = _NO_CUT, busy: Ints | None = None
+    ) -> Iterator[Batch]:
+        """Search from a range of tiles, or from the `busy` ones in it. Each batch overwrites the last."""
+        network, nodes = self.network, self.network.node_count
+        graph = *network.arcs, network.ends, network.lengths, network.node_points
+        question = graph, self.columns, self.alert_radius, cut, radii
+        # Memory that is never touched costs nothing, so there is room for the whole network.
+        scratch = (
+            np.zeros(nodes, np.uint32),
+            np.empty((nodes + 1, 5), np.uint32),
+            np.empty((nodes, 2), np.float32),
+        )
+        first = np.empty(part[1] - part[0] + 1, np.int64)
+        reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 4), np.uint32)
+        metres = np.empty((nodes + BATCH_NODES, LANES), np.float32)
+        for tile, stop in _runs(part, busy):
+            while tile < stop:
+                after, used = search(tile, stop, *question, scratch, BATCH_NODES, first, reached, metres)
+                found = first[: after - tile + 1], reached[: first[after - tile]], metres[:used]
+                rows, tile = slice(tile * LANES, after * LANES), after
+                yield Batch(self, part[0], rows, found, radii[rows])
+
     def search(
-        self,
-        use: Callable[[Batch], Output],
-        radii: Metres,
-        cut: tuple = _NO_CUT,
-        *,
-        busy: Ints | None = None,
-        keeps: bool = False,
+        self, use: Callable[[Batch], Output], radii: Metres, cut: tuple = _NO_CUT, *, keeps: bool = False
     ) -> tuple[list[Output], Searched]:
         """`use` on the searches, in order and in several threads. A `cut` lowers the `radii` in place.
 
         Args:
-            busy: The tiles to search from, if not all.
-            keeps: Whether to keep the distances, if there is room.
+            keeps: Whether to keep as many of the distances as there is room for.
         """
-        network, nodes, tiles = self.network, self.network.node_count, len(self.filled) // LANES
-        graph = *network.arcs, network.ends, network.lengths, network.node_points
-        question = graph, self.columns, self.alert_radius, cut, radii
-        parts, kept = split_work(np.full(tiles, TILE_WORK), self.threads), {}
+        room, kept = MOST_KEPT_BYTES * keeps, {}
 
         def search_part(part: tuple[int, int]) -> list[Output]:
-            # Memory that is never touched costs nothing, so there is room for the whole network.
-            scratch = (
-                np.zeros(nodes, np.uint32),
-                np.empty((nodes + 1, 5), np.uint32),
-                np.empty((nodes, 2), np.float32),
-            )
-            first = np.empty(part[1] - part[0] + 1, np.int64)
-            reached = np.empty((len(network.lengths) + BATCH_NODES * network.most_arcs, 4), np.uint32)
-            metres, outputs, batches = np.empty((nodes + BATCH_NODES, LANES), np.float32), [], []
-            for tile, stop in _runs(part, busy):
-                while tile < stop:
-                    after, rows = search(tile, stop, *question, scratch, BATCH_NODES, first, reached, metres)
-                    found = first[: after - tile + 1], reached[: first[after - tile]], metres[:rows]
-                    batch = Batch(
-                        self,
-                        part[0],
-                        slice(tile * LANES, after * LANES),
-                        found,
-                        radii[tile * LANES : after * LANES],
-                    )
-                    outputs.append(use(batch))
-                    if keeps and room[0] > 0:
-                        room[0] -= sum(array.nbytes for array in found)
-                        batches.append(batch._replace(found=tuple(array.copy() for array in found)))
-                    tile = after
-            kept[part[0]] = batches
+            nonlocal room
+            outputs, copies = [], []
+            for batch in self.batches(part, radii, cut):
+                outputs.append(use(batch))
+                room -= sum(array.nbytes for array in batch.found)
+                if room > 0:
+                    copies.append(batch._replace(found=tuple(array.copy() for array in batch.found)))
+            if len(copies) == len(outputs):
+                kept[part] = copies
             return outputs
 
-        room = [MOST_KEPT_BYTES]
-        outputs = [output for each in run_parts(search_part, parts, self.threads) for output in each]
-        is_whole = keeps and room[0] > 0
-        return outputs, Searched(self, radii, [kept[start] for start, _ in parts] if is_whole else None)
+        outputs = run_parts(search_part, self.parts, self.threads)
+        return [output for each in outputs for output in each], Searched(self, radii, kept)
 
 
 class Searched(NamedTuple):
-    """A search that can be used again: from its batches, part by part, or else by searching afresh."""
+    """A search that can be used again: from the batches of the parts that were kept, and else afresh."""
 
     sources: Sources
     radii: Metres
-    parts: list[list[Batch]] | None
+    kept: dict[tuple[int, int], list[Batch]]
 
     def again(self, use: Callable[[Batch], Output], busy: Ints | None = None) -> list[Output]:
-        if self.parts is None:
-            return self.sources.search(use, self.radii, busy=busy)[0]
+        """Given `busy` tiles, the others may be left out."""
 
-        def use_part(batches: list[Batch]) -> list[Output]:
-            tiles = [(batch.rows.start // LANES, batch.rows.stop // LANES) for batch in batches]
-            return [use(batch) for batch, span in zip(batches, tiles, strict=True) if _runs(span, busy)]
+        def use_part(part: tuple[int, int]) -> list[Output]:
+            if part not in self.kept:
+                return [use(batch) for batch in self.sources.batches(part, self.radii, busy=busy)]
+            batches = self.kept[part]
+            return [
+                use(each)
+                for each in batches
+                if _runs((each.rows.start // LANES, each.rows.stop // LANES), busy)
+            ]
 
-        return [output for each in run_parts(use_part, self.parts, self.sources.threads) for output in each]
+        outputs = run_parts(use_part, self.sources.parts, self.sources.threads)
+        return [output for each in outputs for output in each]
 
 
 def _runs(part: tuple[int, int], busy: Ints | None) -> list[tuple[int, int]]:
@@ -197,17 +202,3 @@ def from_spots(network: Network, spots: Spots) -> Floats:
     first = np.append(graph.indptr, graph.nnz + len(ways)).astype(np.int32)
     arrays = np.append(graph.data, ways), np.append(graph.indices, tails).astype(np.int32), first
     return csgraph.dijkstra(sparse.csr_array(arrays, shape=(nodes + 1, nodes + 1)), indices=nodes)[:nodes]
-
-
-def to_nearest(network: Network, sources: Spots, targets: Spots) -> Floats:
-    """For each source, the walk to the nearest target, however long. Infinite where there is no way."""
-    at_ends = from_spots(network, targets)[network.ends[sources.edge]]
-    metres = np.minimum(
-        at_ends[:, 0] + sources.along, at_ends[:, 1] + network.lengths[sources.edge] - sources.along
-    )
-    by_edge = Targets(network, targets)
-    first = by_edge.first.astype(np.int64)
-    source, rank = ranks(np.diff(first)[sources.edge])
-    along, leg = by_edge.rows[first[sources.edge[source]] + rank, :2].T
-    np.minimum.at(metres, source, np.abs(along - sources.along[source]) + leg)
-    return metres + sources.leg
