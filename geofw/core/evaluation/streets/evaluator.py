@@ -23,7 +23,8 @@ JUMPS, USUAL_DETOUR = 4.0, 1.3
 MOST_GROWTH = 8
 # What an incident takes beside its tables, with its lists and its share of the fresh samples.
 INCIDENT_BYTES = 1500
-TABLE_ENTRIES = 1e8
+# The entries of all tables: where kinks need them, and where they cost next to nothing.
+TABLE_ENTRIES, SPARE_ENTRIES = 1e8, 4e6
 
 
 class OnStreets(Evaluator):
@@ -64,7 +65,11 @@ class OnStreets(Evaluator):
             wanted = min(max(wanted, 6000, last.count_for(SCATTER * room)), MOST_GROWTH * last.incidents)
         # A heavy atom has a kink in every table at its own distance.
         for_kinks = min(last.level.steps * last.overshoot / (KINKS * room), TABLE_ENTRIES / wanted)
-        steps = min(max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16), MOST_STEPS)
+        steps = max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16)
+        if model.curves.bends is not None:
+            # The bound cannot tell where in a step a steep drop lies, which is an error of first order.
+            steps = max(steps, min(STEPS * 16 * USUAL / tolerance, SPARE_ENTRIES / wanted))
+        steps = min(steps, MOST_STEPS)
         if (model.curves.added[:, 0] == model.curves.added[:, -1]).all():
             steps = 1  # a target time has nothing but its jump
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
