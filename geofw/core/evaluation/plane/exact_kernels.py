@@ -43,7 +43,8 @@ def _sort(
     Rings of equal area hold about one atom each, so after a counting sort an insertion sort has little to do.
     Where atoms crowd into one ring, Shell's longer strides come first.
     """
-    one, furthest, fullest = np.uint32(1), 1e-300, 0
+    # The compiler may square `furthest` first, so that must not underflow.
+    one, furthest, fullest = np.uint32(1), 1e-100, 0
     for j in range(count):
         furthest = max(furthest, distances[j])
     for j in range(count):

@@ -59,6 +59,13 @@ def test_bins_score_light_atoms_from_just_below(curves, travel, monkeypatch):
     assert shortfalls.min() > -5e-7 and shortfalls.mean() < 2e-6
 
 
+@pytest.mark.parametrize("atoms", [1, 3, 40])
+def test_atoms_that_all_lie_on_the_incident_are_sorted(atoms):
+    model = Model(Points([[1.0, 2.0]], [1]), CURVES["within"])
+    measure = Measure(np.tile([1.0, 2.0], (atoms, 1)), np.full(atoms, 2 / atoms))
+    assert survival_at(model, measure, model.demand.draw(0, None)) == pytest.approx(1 - np.exp(-2))
+
+
 def test_crowded_and_equal_atoms_are_sorted():
     model, measure, incidents, rng = small_case(CURVES["de_maio"], Travel())
     crowd = np.vstack([3 + 1e-3 * rng.random((400, 2)), np.full((50, 2), 2.0), incidents.points[:5]])
