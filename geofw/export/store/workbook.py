@@ -20,6 +20,7 @@ from geofw.planning.outcome import Outcome
 _MOST_AREAS = 100_000
 # Of the user's own: enough for codes and districts, where a census table would bring hundreds.
 _MOST_TEXT_COLUMNS = 5
+_SITE_COLUMNS = ["rank", "benefit", "benefit_per_year", "survival", "is_approximate", "geometry"]
 
 
 def write_workbook(outcome: Outcome, path: Path) -> None:
@@ -90,7 +91,7 @@ def _sites(sites: gpd.GeoDataFrame, summary: Summary) -> Sheet:
     benefit, degrees = sites["benefit"], sites.geometry.to_crs(4326)
     columns = [Column("Rank", sites["rank"].tolist(), 0)]
     is_hidden = sites.get("is_approximate", pd.Series(False, sites.index))
-    for name in sites.columns.drop(["rank", "benefit", "geometry", "is_approximate"], errors="ignore"):
+    for name in sites.columns.drop(_SITE_COLUMNS, errors="ignore"):
         # A candidate's own columns may well hold its position. Whole numbers are mostly codes, so text.
         values, is_real = sites[name].astype(object).mask(is_hidden), sites[name].dtype.kind == "f"
         decimals = _decimals(sites[name].abs().max(), 6) if is_real else None
@@ -100,6 +101,9 @@ def _sites(sites: gpd.GeoDataFrame, summary: Summary) -> Sheet:
     if yearly := summary["settings"].get("incidents_per_year"):
         lost = f"{goal.people.capitalize()} a year lost without it"
         columns.append(Column(lost, (yearly * benefit).tolist(), _decimals(yearly * benefit.max(), 2)))
+    if "survival" in sites:
+        so_far = f"{goal.heading} with the sites so far"
+        columns.append(Column(so_far, sites["survival"].tolist(), _share_decimals(summary), True))
     positions = [Column("Latitude", degrees.y.tolist(), 6), Column("Longitude", degrees.x.tolist(), 6)]
     if is_hidden.any():
         notes = ["Approximate: it lies on a past arrest" if hidden else None for hidden in is_hidden]
@@ -127,7 +131,8 @@ def _figures(table: pd.DataFrame, summary: Summary) -> list[Column]:
         ("without volunteers", "now") if summary["kind"] == "evaluate" else ("before", "with the plan")
     )
     headings: dict[str, Any] = {
-        "volunteers": "New volunteers" if adds_to_others(summary) else "Volunteers",
+        "volunteers": not places_sites(summary)
+        and ("New volunteers" if adds_to_others(summary) else "Volunteers"),
         "existing_volunteers": adds_to_others(summary) and "Already there",
         "incident_share": "Share of arrests",
         "survival_without": is_new and f"{goal.heading} {before}",

@@ -49,13 +49,13 @@ class Fairest:
     Attributes:
         welfare: Over the units that can be reached.
         sample: Fresh incidents, which had no part in the plan.
-        bound: On the equivalent survival. None where the solver certifies nothing.
+        bound: On the equivalent survival. Where survival is not concave, it only measures stationarity.
     """
 
     blocks: Blocks
     welfare: Welfare
     sample: UnitSample
-    bound: float | None
+    bound: float
     stopped: str
 
     def equivalent(self, deployment: Deployment) -> float:
@@ -106,10 +106,7 @@ class _Run:
         self._draw(_FIRST_GAP)
         self._blocks = self._first_blocks(volunteers * claims / claims.sum(), ordinary)
         self._welfare = self._within_reach()
-        self._benefit, self._is_concave = (
-            ordinary.score.survival - ordinary.score.without,
-            ordinary.is_concave,
-        )
+        self._benefit = ordinary.score.survival - ordinary.score.without
         self._tangents: list[_Tangent] = []
         self._latest: Measure | None = None
 
@@ -125,8 +122,7 @@ class _Run:
         return min((tangent.bound(self._without) for tangent in self._tangents), default=math.inf)
 
     def result(self, stopped: str) -> Fairest:
-        bound = self._bound if self._is_concave and self._tangents else None
-        return Fairest(self._blocks, self._welfare, self._sample, bound, stopped)
+        return Fairest(self._blocks, self._welfare, self._sample, self._bound, stopped)
 
     def balance(self, gap: float) -> None:
         """Mix in the solver's latest plan, balance the amounts, and score the result afresh."""

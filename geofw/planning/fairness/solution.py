@@ -1,5 +1,6 @@
 """A fair plan in the terms of an ordinary one, and what the summary says of it."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,10 @@ from geofw.planning.questions.rounding import largest_remainders
 WORST_SERVED = 0.1
 # A score may pass a true bound by this part of the benefit, for the luck of its sample and atoms.
 _LUCK = 0.002
+_UNPROVED = (
+    "The bound on equivalent survival came out below the plan's own, so nothing is proved about fairer "
+    "spreads. The plan's own figures were measured separately, and hold. Please report this."
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +40,7 @@ class FairSolution(Solution):
     ordinary: Solution
     spread: Spread
     fairness: Summary
+    welfare_gap: float
 
 
 def fair_solution(
@@ -58,20 +64,20 @@ def fair_solution(
     rivals["ordinary"] = spread_of(region, ordinary)
     values = {name: equivalent(rival) for name, rival in rivals.items()}
     value, without = equivalent(spread), found.equivalent(Measure())
-    unrounded = value if amounts is None else found.equivalent(found.blocks.deployment())
+    unrounded = value if amounts is None else max(value, found.equivalent(found.blocks.deployment()))
     best = max(values, key=values.__getitem__)
     if values[best] > value:
         spread, value, unrounded = rivals[best], values[best], max(unrounded, values[best])
         measure = spread.measures if isinstance(spread.measures, Measure) else measure
-    bound = found.bound
-    if bound is not None:
-        bound = max(bound, unrounded) if unrounded - bound <= _LUCK * (unrounded - without) + 1e-9 else None
+    gap = relative_gap(unrounded, found.bound, without)
+    is_refuted = unrounded - found.bound > _LUCK * (unrounded - without) + 1e-9
+    is_proved = ordinary.is_concave and math.isfinite(found.bound) and not is_refuted
     left_out = (found.welfare.shares == 0) & (region.row_shares > 0)
     fairness = {
         "aversion": found.welfare.aversion,
         "equivalent_survival": value,
-        "bound": bound,
-        "gap": None if bound is None else relative_gap(unrounded, bound, without),
+        "bound": max(found.bound, unrounded) if is_proved else None,
+        "gap": gap if is_proved else None,
         "equivalent_without": without,
         "equivalent_unrounded": None if amounts is None else unrounded,
         "equivalent_ordinary": values.pop("ordinary"),
@@ -85,7 +91,7 @@ def fair_solution(
     plain = replace(
         ordinary, measure=measure, amounts=amounts, score=scored, stopped=found.stopped, history=history
     )
-    return FairSolution(**vars(plain), ordinary=ordinary, spread=spread, fairness=fairness)
+    return FairSolution(**vars(plain), ordinary=ordinary, spread=spread, fairness=fairness, welfare_gap=gap)
 
 
 def fairness_findings(
@@ -95,10 +101,13 @@ def fairness_findings(
     scenario, ordinary = region.scenario, solution
     findings: Summary = {}
     if isinstance(solution, FairSolution):
-        ordinary, gap = solution.ordinary, solution.fairness["gap"]
-        findings["fairness"] = solution.fairness
-        if solution.is_concave:
-            findings["converged"] = gap is not None and bool(gap <= scenario.effort.gap)
+        ordinary, findings["fairness"] = solution.ordinary, solution.fairness
+        if not solution.is_concave:
+            findings["stationarity"] = solution.welfare_gap
+        elif solution.fairness["bound"] is None:
+            findings |= {"converged": False, "warnings": [_UNPROVED]}
+        else:
+            findings["converged"] = bool(solution.welfare_gap <= scenario.effort.gap)
     elif scenario.floors is None:
         return findings
     if scenario.floors is not None:

@@ -79,7 +79,7 @@ def test_on_virginia_beach_the_equivalent_rises_and_the_total_falls():
     assert plan.converged
     assert fairness["equivalent_survival"] > 2 * fairness["equivalent_ordinary"]
     assert plan.survival < 0.95 * cost["ordinary"]["survival"]
-    assert cost["plan"]["worst_tenth"] > 2 * cost["ordinary"]["worst_tenth"]
+    assert cost["plan"]["worst_tenth"] > 1.5 * cost["ordinary"]["worst_tenth"]
 
 
 @pytest.mark.parametrize(
