@@ -60,4 +60,6 @@ def certificate(summary: Summary) -> list[str]:
     claims = [f"{claim} That says nothing of other ground."]
     if summary["stopped"] == "time_limit":
         claims.append("The search ran out of time; a longer --time-limit may find a better plan.")
+    elif not summary["converged"]:
+        claims.append("The plan may well be nearer the best, but the --gap asked for could not be proved.")
     return claims

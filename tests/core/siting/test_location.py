@@ -8,7 +8,7 @@ import pytest
 
 from geofw.core.siting.location.benefits import Benefits, Lists, level_weights
 from geofw.core.siting.location.choosing import Budget, choose, prove, relaxed
-from geofw.core.siting.location.integer_program import solve_exactly
+from geofw.core.siting.location.integer_program import recombined, solve_exactly
 from geofw.core.siting.location.search import Choice
 
 
@@ -98,3 +98,11 @@ def test_the_optimum_is_found_and_proved(seed, covering):
     for choice, bound in (by_highs, prove(choose(benefits, 4, budget()), budget(1e-5))):
         assert worth(values, choice.sites) == pytest.approx(best, rel=1e-6)
         assert bound == pytest.approx(best, rel=1e-5)
+
+
+def test_choices_are_recombined_into_the_best_of_their_sites():
+    values = table(1)
+    choices = [Choice(problem(values, 3), sites) for sites in ([0, 1, 2], [0, 3, 4], [0, 5, 6])]
+    best = max(worth(values, (0, *pair)) for pair in itertools.combinations(range(1, 7), 2))
+    assert recombined(choices, math.inf, 100).value == pytest.approx(best, rel=1e-6)
+    assert best > max(choice.value for choice in choices)

@@ -8,7 +8,7 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.siting.location.benefits import Benefits
-from geofw.core.siting.location.integer_program import solve_exactly
+from geofw.core.siting.location.integer_program import recombined, solve_exactly
 from geofw.core.siting.location.relaxation import Relaxation, tighten
 from geofw.core.siting.location.search import Choice, anneal
 
@@ -17,7 +17,15 @@ EXACT_GAP = 1e-3
 _STEPS = 120
 # Swaps that add less than this share in a sweep are not worth another before the relaxation has spoken.
 _ROUGH = 2e-3
-_TEMPERATURES = np.geomspace(0.01, 0.001, 10)
+# Annealing's temperatures, and its sweeps: as many as look at so many pairs, within these limits.
+_HOT, _COLD = 0.02, 0.003
+_ANNEALED_PAIRS, _SWEEPS = 1e8, (10, 300)
+# A large program whose relaxation is loose by more than so many sites' worth takes HiGHS hours.
+_FEW_PAIRS, _HOPELESS_SITES = 100_000, 1.0
+# Branch and bound stops here, unless the exact optimum was asked for.
+_FEW_NODES = 200
+# Where it is out of reach, the best parts of so many more runs of annealing are put together.
+_RIVALS = 4
 # The relaxation's favourites, as a multiple of the sites to choose.
 _SHORTLIST = 1.3
 
@@ -58,17 +66,32 @@ def rounded(choice: Choice, shares: Floats) -> Choice:
 
 def prove(choice: Choice, budget: Budget) -> tuple[Choice, float]:
     """For trials that are the whole truth: a choice at least as good, and a bound on all."""
-    gap = budget.gap / 10 if budget.gap <= EXACT_GAP else budget.gap
+    is_exact, pairs = budget.gap <= EXACT_GAP, len(choice.benefits.by_trial.values)
+    gap = budget.gap / 10 if is_exact else budget.gap
     choice, relaxation = _improved(choice, min(gap, EXACT_GAP), budget, 3 * _STEPS)
+    temperatures = np.geomspace(_HOT, _COLD, int(np.clip(_ANNEALED_PAIRS / max(pairs, 1), *_SWEEPS)))
     if relaxation.bound > (1 + min(gap, EXACT_GAP)) * choice.value:
-        choice = anneal(choice, _TEMPERATURES, budget.rng, budget.deadline)
+        choice = _best(choice, anneal(choice, temperatures, budget.rng, budget.deadline))
     if relaxation.bound <= (1 + gap) * choice.value or len(choice.benefits.levels) > 1:
         return choice, relaxation.bound
-    return solve_exactly(choice, relaxation, gap, budget.deadline)
+    is_near = relaxation.bound <= (1 + _HOPELESS_SITES / len(choice.sites)) * choice.value
+    if pairs <= _FEW_PAIRS or (is_exact and is_near):
+        return solve_exactly(choice, relaxation, gap, budget.deadline, None if is_exact else _FEW_NODES)
+    if is_exact:
+        rivals = [
+            choice,
+            *(anneal(choice, temperatures, budget.rng, budget.deadline) for _ in range(_RIVALS)),
+        ]
+        choice = _best(*rivals, polished(recombined(rivals, budget.deadline, _FEW_NODES), budget))
+    return choice, relaxation.bound
+
+
+def _best(*choices: Choice) -> Choice:
+    return max(choices, key=lambda one: one.value)
 
 
 def _improved(choice: Choice, gap: float, budget: Budget, steps: int) -> tuple[Choice, Relaxation]:
     relaxation, shares = relaxed(choice, gap, budget, steps)
     if relaxation.bound > (1 + gap) * choice.value:
-        choice = max(choice, polished(rounded(choice, shares), budget), key=lambda one: one.value)
+        choice = _best(choice, polished(rounded(choice, shares), budget))
     return choice, relaxation

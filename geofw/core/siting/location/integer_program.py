@@ -5,6 +5,7 @@ For maximal covering that is Church and ReVelle's program.
 """
 
 import time
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
@@ -19,7 +20,7 @@ _MOST_ENTRIES = 2_000_000
 
 
 def solve_exactly(
-    choice: Choice, relaxation: Relaxation, gap: float, deadline: float
+    choice: Choice, relaxation: Relaxation, gap: float, deadline: float, nodes: int | None = None
 ) -> tuple[Choice, float]:
     """A choice at least as good, and a bound that is within `gap` of it if size and time allow.
 
@@ -33,7 +34,8 @@ def solve_exactly(
     is_needed = (prices > next_best + slack) & choice.ranking.is_chosen
     floors = _floors_under(benefits, np.minimum(choice.ranking.best[:, 0], relaxation.thresholds[:, 0]) / 2)
     while bound > (1 + gap) * choice.value:
-        found = _solve(benefits, count, floors, is_possible, is_needed, gap, deadline)
+        limits = {"mip_rel_gap": gap, "time_limit": deadline - time.perf_counter(), "node_limit": nodes}
+        found = _solve(benefits, count, floors, is_possible, is_needed, limits)
         if found is None:
             break
         rival, bound = Choice(benefits, found[0]), min(bound, found[1])
@@ -43,6 +45,15 @@ def solve_exactly(
             break
         floors = np.where(leans, benefits.unlisted, floors)
     return choice, bound
+
+
+def recombined(choices: list[Choice], deadline: float, nodes: int) -> Choice:
+    """The best choice that keeps the sites which all of these share, and takes the rest from any of them."""
+    first, chosen = choices[0], np.array([choice.ranking.is_chosen for choice in choices])
+    floors = first.benefits.unlisted.astype(np.float64)
+    limits = {"time_limit": deadline - time.perf_counter(), "node_limit": nodes}
+    found = _solve(first.benefits, len(first.sites), floors, chosen.any(axis=0), chosen.all(axis=0), limits)
+    return first if found is None else Choice(first.benefits, found[0])
 
 
 def _floors_under(benefits: Benefits, limits: Floats) -> Floats:
@@ -58,16 +69,14 @@ def _solve(
     floors: Floats,
     is_possible: Flags,
     is_needed: Flags,
-    gap: float,
-    deadline: float,
+    limits: dict[str, Any],
 ) -> tuple[Ints, float] | None:
     """The best choice when no trial is worth less than its floor, and a bound on it."""
     lists, free = benefits.by_trial, np.flatnonzero(is_possible & ~is_needed)
     floors = np.maximum(floors, Choice(benefits, np.flatnonzero(is_needed)).ranking.best[:, 0])
     trials, left = lists.owners, count - is_needed.sum()
     kept = np.flatnonzero(is_possible[lists.members] & (lists.values > floors[trials]))
-    seconds = deadline - time.perf_counter()
-    if len(kept) > _MOST_ENTRIES or seconds <= 0:
+    if len(kept) > _MOST_ENTRIES or limits["time_limit"] <= 0:
         return None
     if not len(kept) or not left:
         return np.append(np.flatnonzero(is_needed), free[:left]), float(floors.sum())
@@ -90,7 +99,7 @@ def _solve(
             optimize.LinearConstraint(sparse.hstack([-reach, chain], format="csr"), ub=0),
             optimize.LinearConstraint(is_site.astype(float), left, left),
         ],
-        options={"mip_rel_gap": gap, "time_limit": seconds},
+        options=limits,
     )
     if result.x is None:
         return None

@@ -77,9 +77,9 @@ class Choice:
 
 
 def anneal(start: Choice, temperatures: Floats, rng: np.random.Generator, deadline: float) -> Choice:
-    """Simulated annealing, with one sweep at each temperature. Never worse than `start`."""
+    """Simulated annealing, with one sweep at each temperature."""
     choice = Choice(start.benefits, start.sites)
     for temperature in temperatures:
         if time.perf_counter() < deadline:
             choice.sweep(rng, temperature)
-    return max(start, choice.descend(rng, deadline), key=lambda one: one.value)
+    return choice.descend(rng, deadline)
