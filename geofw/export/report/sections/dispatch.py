@@ -11,7 +11,7 @@ def section(plan: ShownPlan) -> Section | None:
     opening = f"{dispatch_text.register(summary)} {dispatch_text.how_soon(summary)}"
     if not (summary["volunteers"] or summary["existing_volunteers"]):
         return Section("How soon does a defibrillator come?", [opening])
-    comparison = f"Below is {goal_of(summary).name} with the same volunteers under each rule"
+    comparison = f"The bars show {goal_of(summary).name} with the same volunteers under each rule"
     comparison += (
         ", on the arrests planned for, which flatter them all." if dispatch_text.is_fitted(summary) else "."
     )
@@ -19,7 +19,22 @@ def section(plan: ShownPlan) -> Section | None:
         comparison += " The plan was made for the rule in bold, so the others could do better than shown."
     return Section(
         "Who should fetch a defibrillator?",
-        [opening, comparison, _bars(summary), dispatch_text.local_optimum(summary)],
+        [opening, comparison, _bars(summary), _at_cabinets(summary), dispatch_text.local_optimum(summary)],
+    )
+
+
+def _at_cabinets(summary: Summary) -> str | None:
+    dispatch = summary["dispatch"]
+    is_free = summary["kind"] == "solve" and not summary["settings"].get("by_unit")
+    if (
+        not is_free
+        or dispatch["rule"] == "direct"
+        or not (dispatch["open_by_day"] or dispatch["open_by_night"])
+    ):
+        return None
+    return (
+        "The plan is free to put volunteers right beside the defibrillators, where they help most. A scheme "
+        "that can only recruit by area will achieve less."
     )
 
 
