@@ -45,7 +45,8 @@ def goal_of(summary: Summary) -> Goal:
     """Under a `within:MIN` curve, `survival` is the share reached in time and must not be called survival."""
     kind, _, minutes = str(summary["settings"].get("curve")).lower().partition(":")
     if kind.strip() == "within":
-        name = f"the share of arrests reached within {minutes.strip()} minutes"
+        by = " by a defibrillator" if summary["settings"].get("aeds") or summary.get("dispatch") else ""
+        name = f"the share of arrests reached{by} within {minutes.strip()} minutes"
         return Goal(name, "arrests reached in time", "Reached", counts_survivors=False)
     return Goal("survival", "survivors", "Survival", counts_survivors=True)
 

@@ -72,6 +72,8 @@ def _everywhere(region: Region, incidents: Floats, period: int) -> Measure:
         if not len(shapes):
             return Measure()
         ground = Ground(region.frame.edges(shapely.union_all(shapes))[0])
+    # A fetcher comes soonest from beside a cabinet.
+    incidents = np.vstack([incidents, getattr(region.model.periods[period], "cabinets", incidents[:0])])
     sites = ground.edges[:, :2] if ground.is_sites else ground.nearest(incidents, region.threads)
     if isinstance(ground, StreetGround) and not ground.is_sites:
         # From outside the allowed ground, the shortest walk may end elsewhere than the shortest line.
