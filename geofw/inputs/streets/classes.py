@@ -9,6 +9,8 @@ from geofw.arrays import Flags
 from geofw.inputs.tables.table import Table
 from geofw.inputs.tables.text import as_text, flags
 
+OSM_CREDIT = "© OpenStreetMap contributors, under the Open Database Licence"
+
 _MOTORWAYS = {"motorway", "motorway_link", "busway", "s1100", "s1630"}
 _MAIN_ROADS = {
     *(f"{road}{link}" for road in ("trunk", "primary", "secondary", "tertiary") for link in ("", "_link")),
@@ -36,6 +38,7 @@ class Classes(NamedTuple):
     is_walked: Flags
     is_path: Flags
     is_main: Flags | None
+    credit: str | None = None
 
 
 def classify(table: Table) -> Classes:
@@ -53,7 +56,11 @@ def classify(table: Table) -> Classes:
     is_barred = _words(table, "access").isin(_CLOSED) | (_words(table, "motorroad") == "yes")
     is_closed = kinds.isin(_MOTORWAYS) | foot.isin(_CLOSED) | (is_barred & ~foot.isin(_OPEN))
     return Classes(
-        is_way, is_way & ~flags(is_closed), flags(kinds.isin(_PATHS)), flags(kinds.isin(_MAIN_ROADS))
+        is_way,
+        is_way & ~flags(is_closed),
+        flags(kinds.isin(_PATHS)),
+        flags(kinds.isin(_MAIN_ROADS)),
+        None if name == "MTFCC" else OSM_CREDIT,
     )
 
 

@@ -37,6 +37,7 @@ class StreetLayer:
         roads: What ambulances drive on, if that was asked for and is more than `network`.
         dropped_m: The length of the fragments that were dropped.
         closed_m: The length of motorways and other ways that are closed to walkers.
+        credit: What the data's licence asks a map to say, where that is known.
     """
 
     name: str
@@ -44,6 +45,7 @@ class StreetLayer:
     roads: Network | None
     dropped_m: float
     closed_m: float
+    credit: str | None
     warnings: tuple[str, ...]
 
 
@@ -89,7 +91,13 @@ def read_streets(
     if with_roads and is_closed.any():
         roads = network_of(without_fragments(_joined(lines, classes.is_way, classes.is_path)))
     return StreetLayer(
-        name, network, roads, max(dropped_m, 0.0), float(lengths[is_closed].sum()), tuple(warnings)
+        name,
+        network,
+        roads,
+        max(dropped_m, 0.0),
+        float(lengths[is_closed].sum()),
+        classes.credit,
+        tuple(warnings),
     )
 
 

@@ -81,6 +81,7 @@ def street_summary(fields: Fields, score: Score, searched: bool) -> dict[str, An
         "walk_ratio_median": usual,
         "walk_ratio_90": long,
         "survival_by_unit": by_unit,
+        "credit": streets.credit,
     }
 
 

@@ -22,7 +22,13 @@ def section(plan: ShownPlan) -> Section | None:
     if streets["longest_leg_m"] is not None:
         rows.append(["From an arrest to its street, usually", f"{streets['median_leg_m']:,.0f} m"])
         rows.append(["From an arrest to its street, at most", f"{streets['longest_leg_m']:,.0f} m"])
+    credit = streets["credit"] and f"The streets are {streets['credit']}."
     return Section(
         "What do the streets change?",
-        [walks, streets_text.by_unit(summary), Listing(["Streets in and round the region", ""], rows)],
+        [
+            walks,
+            streets_text.by_unit(summary),
+            Listing(["Streets in and round the region", ""], rows),
+            credit,
+        ],
     )
