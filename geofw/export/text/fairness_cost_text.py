@@ -18,5 +18,5 @@ def sentences(summary: Summary) -> list[str]:
     return [
         f"{' and '.join(causes).capitalize()} cost{'s' * (len(causes) == 1)} {cost}. For the tenth of "
         f"arrests in the worst-served areas, {goal_of(summary).name} is {roughly(plan['worst_tenth'], 2)}, "
-        f"against {roughly(ordinary['worst_tenth'], 2)} in the plan that is best in all."
+        f"against {roughly(ordinary['worst_tenth'], 2)} in the usual plan, which counts all arrests alike."
     ]

@@ -14,7 +14,7 @@ def section(plan: ShownPlan) -> Section:
         f"where {name} is half as high. The bars give each spread as the result that would be just as good "
         "if it were the same in every area."
     )
-    rows = {"This plan": fairness["equivalent_survival"], "Best in all": fairness["equivalent_ordinary"]}
+    rows = {"This plan": fairness["equivalent_survival"], "The usual plan": fairness["equivalent_ordinary"]}
     rows |= {
         label: fairness["baselines"][rule] for rule, label in RULES.items() if rule in fairness["baselines"]
     }

@@ -1,4 +1,4 @@
-"""A plan under fairness or floors, beside the plan that is best in all."""
+"""A plan under fairness or floors, beside the usual plan."""
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Listing, Section
@@ -20,8 +20,8 @@ def section(plan: ShownPlan) -> Section:
         rows.append(
             [f"{goal.people.capitalize()} a year", *aligned(yearly * each["survival"] for each in both)]
         )
-    caption = "Each plan's own worst-served areas"
+    caption = "The worst served are those of each plan"
     if summary.get("cross_validation"):
         caption += ", on the arrests that the plans were made for"
-    table = Listing([goal.heading, "Best in all", "This plan"], rows, caption)
+    table = Listing([goal.heading, "Usual plan", "This plan"], rows, caption)
     return Section("What does fairness cost?", [*sentences(summary), table])
