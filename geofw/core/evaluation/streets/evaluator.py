@@ -14,6 +14,8 @@ from geofw.core.geometry.streets.places import AlongStreets
 from geofw.core.problem import Incidents, Measure, Model, Problem
 
 STEPS = 64
+# Of the first sample, along the streets where most incidents are.
+FIRST_SPACING_M = 450.0
 # Shares of the room in the gap: for the scatter of a sample, the kinks in the tables, and the cuts.
 SCATTER, KINKS, CUT, EXACT_CUT = 0.09, 0.25, 0.05, 0.01
 # The room that the peaks of a sample's own gain take, for each unit of mass × slope × weight × spacing.
@@ -45,10 +47,13 @@ class OnStreets(Evaluator):
         return StreetSearch(problem.model, ground, problem.mass, rng, threads, start)
 
     def first_level(self, model: Model, mass: float) -> StreetLevel:
-        available = mass * model.best_availability
+        available, incidents = mass * model.best_availability, 0.0
+        if isinstance(model.demand, AlongStreets):
+            incidents = model.demand.claims.sum() ** 2 / FIRST_SPACING_M
+        incidents = max(incidents + 2 * available, 4000)
         return StreetLevel(
             tolerance=ROUGH,
-            incidents=int(min(6000 + 4 * available, 40_000 + 2 * available)),
+            incidents=int(incidents),
             fresh=int(2000 + available / 2),
             atoms=int(200 + 2 * available),
             negligible=1e-4 * model.curves.most_added,
@@ -74,7 +79,7 @@ class OnStreets(Evaluator):
             steps = 1  # a target time has nothing but its jump
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
         incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
-        fresh = np.clip(last.count_for(SCATTER * room), incidents / 6, incidents / 3)
+        fresh = np.clip(last.count_for(SCATTER * room), incidents / 20, incidents / 3)
         return StreetLevel(
             tolerance=tolerance,
             incidents=int(incidents),

@@ -16,7 +16,7 @@ from geofw.core.optimisers.lbfgs import dot, maximise
 from geofw.core.problem import Measure, Model
 
 # Of the objective in one round, at a gap of 0.01. True points are few, so they can afford more.
-EVALUATIONS, EXACT_EVALUATIONS = 16, 40
+EVALUATIONS, EXACT_EVALUATIONS = 26, 40
 # The share of the tolerance by which a peak between the probes makes the gain rough.
 ROUGH = 0.5
 # Of the tables' error at the atoms, about the share that shows at other probes.
