@@ -24,7 +24,7 @@ class LeastBound:
         """`most_benefit` includes the `margin` for sampling error."""
         # Without concavity it is no bound, and speaks only of its own plan.
         if most_benefit < self._most_benefit or not self._is_concave:
-            self._most_benefit, self._margin = most_benefit, margin
+            self._most_benefit, self._margin = float(most_benefit), float(margin)
 
     def solution(
         self, measure: Measure, fresh: FreshScore, history: Sequence[Step], amounts: Floats | None = None

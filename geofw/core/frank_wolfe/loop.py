@@ -38,6 +38,8 @@ NARROW_MISS = 1.25
 LARGE_SAMPLE = 100_000
 # The scatter of a fresh sample that scores a shortcut's plan, as a share of the gap.
 SHORTCUT_SCATTER = 0.1
+# Each of its plans should halve the gap. It is left once one leaves this share.
+SHORTCUT_IDLE = 0.65
 # Rounding stalls a search before this gap, which stands in for 0.
 LEAST_GAP = 1e-9
 # The finest level that the first one's diagnostics can size.
@@ -234,7 +236,7 @@ class _Run:
                 return "stalled"
             if solution.gap <= gap:
                 return "gap"
-            if solution.gap > IDLE * least_gap:
+            if solution.gap > SHORTCUT_IDLE * least_gap:
                 break
             least_gap = solution.gap
         return "time_limit" if self.is_late() else None

@@ -7,6 +7,7 @@ import scipy.sparse
 import shapely
 from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
 from scipy.optimize import minimize_scalar
+from scipy.spatial import cKDTree
 
 from geofw.core.curves import de_maio
 from geofw.core.evaluation.plane import refinement
@@ -184,6 +185,21 @@ def test_a_few_saturated_sites_need_little_memory():
     solution, peak = optimise(problem, Effort()), tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert solution.stopped == "gap" and peak < 1e8
+
+
+@pytest.mark.parametrize("l1", [False, True])
+def test_points_under_a_target_reach_the_best_of_all_rim_crossings(l1):
+    # So little mass belongs all in one place: wherever it has the most points in reach.
+    points = 9 * np.random.default_rng(0).random((150, 2))
+    grid = np.mgrid[0:9:0.03, 0:9:0.03].reshape(2, -1).T
+    most = cKDTree(points).query_ball_point(grid, 1.5, p=1 if l1 else 2, return_length=True).max()
+    model, ground = (
+        Model(Points(points, np.ones(150)), CURVES["within"], Travel(l1)),
+        ground_of(shapely.box(0, 0, 9, 9)),
+    )
+    solution = optimise(Problem(model, ground, 0.01), Effort())
+    assert solution.score.survival >= 0.999 * most / 150 * (1 - np.exp(-0.01))
+    assert optimise(Problem(model, ground, 12.0), Effort()).stopped == "gap"
 
 
 def test_many_sites_take_the_free_search():

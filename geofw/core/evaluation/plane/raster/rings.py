@@ -54,6 +54,11 @@ class Rings:
             of_period[:, tiles.order] = np.maximum(-np.diff(table, axis=1, append=0.0), 0.0).T
         return falls
 
+    def volume(self, incidents: Incidents, threads: int) -> float:
+        """The mean over incidents of the ramps' integral over the plane, up to a constant factor."""
+        squares = np.array([low * low + low * high + high * high for low, high in self._spans])
+        return float(squares @ self.falls(incidents, threads).sum(axis=0) @ incidents.weights)
+
     def bands(self, cell_size: float) -> list[Stencil]:
         """Each ramp's mean over the cells round a site, less that of the ramp before."""
         means = [self._means(low, high, cell_size) for low, high in self._spans]

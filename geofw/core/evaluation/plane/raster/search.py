@@ -1,5 +1,6 @@
 """The best masses on ever finer rasters, each with its bound."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -16,11 +17,13 @@ from geofw.core.geometry.point_sets import merged
 from geofw.core.geometry.sampling import Mixture
 from geofw.core.jit.compilation import thread_count
 from geofw.core.optimisers.lbfgs import maximise_masses
-from geofw.core.problem import Effort, Measure, Problem
+from geofw.core.problem import Effort, Measure, Model, Problem
 
 # At the usual gap: the cells across a volunteer's reach, the ramps of a curve that falls all the way to 0,
 # and the evaluations on a raster. Errors are of second order in cells and ramps.
 CELLS, RAMPS, EVALUATIONS = 10, 7, 32
+# Ramps are added until they lie no more than this share above the curves, up to so many.
+CHORDS, MOST_RAMPS = 0.3 * refinement.USUAL, 20
 # The first raster is this much coarser, and only gives the next its start. Later ones are this much finer.
 COARSER, REFINEMENT, MOST_RASTERS = 2.0, 1.4, 3
 # A site is left out where its gain is under this share of the mean, even with nobody else near.
@@ -48,12 +51,10 @@ def search_rasters(
     threads = thread_count(effort.threads)
     borders, mean_gain = Borders(demand), last.spent / problem.mass
     fineness = np.clip(refinement.USUAL / effort.gap, 0.4, 4.0) ** 0.5
-    ramps = RAMPS * max(1 - refinement.jump_share(model), 0.0) ** 0.5
-    if model.curves.bends is not None:
-        ramps *= 2  # ramps that lie above a corner err at first order
+    ramps = _ramps_for(model, rng, threads)
     raster, masses = None, np.empty(0)
     for number, scale in enumerate(fineness * np.append(1 / COARSER, REFINEMENT ** np.arange(MOST_RASTERS))):
-        rings = Rings(model, int(np.ceil(ramps * scale - 0.01)))
+        rings = Rings(model, math.ceil(ramps * scale))
         layout = lay_out(problem, demand, rings, CELLS * scale, HOPELESS * mean_gain)
         each = CELL_BYTES + RAMP_BYTES * (rings.count + 1) * len(model.periods)
         if layout is None or layout.grid.size * each > refinement.MEMORY_CEILING or must_stop():
@@ -69,6 +70,21 @@ def search_rasters(
             yield Certified(_as_atoms(raster, masses), np.inf, 0.0)
         elif number or must_stop():
             yield Certified(_as_atoms(raster, masses), *bound_benefit(raster, masses, rng))
+
+
+def _ramps_for(model: Model, rng: np.random.Generator, threads: int) -> float:
+    """Enough at the usual gap to follow both the coverage and the curves, which ambulances cut short."""
+    ramps = RAMPS * max(1 - refinement.jump_share(model), 0.0) ** 0.5
+    if ramps < 0.1:
+        return 0.0
+    incidents = model.demand.draw(2000, rng)
+    least = Rings(model, 4 * MOST_RAMPS).volume(incidents, threads)
+    while (
+        ramps < MOST_RAMPS
+        and Rings(model, math.ceil(ramps)).volume(incidents, threads) > (1 + CHORDS) * least
+    ):
+        ramps += 1
+    return ramps
 
 
 def _start(raster: Relaxation, mean_gain: float, before: Relaxation | None, masses: Floats) -> Floats:

@@ -4,9 +4,12 @@ import numpy as np
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.unit_density import first_masses
-from geofw.core.geometry.box_tree import closest, spatial_order
-from geofw.core.geometry.point_sets import merged, systematic_picks
+from geofw.core.geometry.box_tree import build_tree, closest, near, spatial_order
+from geofw.core.geometry.point_sets import as_complex, merged, systematic_picks
 from geofw.core.problem import Incidents, Measure, Places, Problem
+
+# A site is kept this share of the radius within a rim, so that it stays there when coordinates are rounded.
+INSIDE_RIM = 1e-4
 
 
 def first_measure(
@@ -50,6 +53,32 @@ def probes_round(sites: Floats, count: int, rng: np.random.Generator, threads: i
     shares = rng.dirichlet([2.0, 2.0, 2.0], count)
     others = np.take_along_axis(neighbours, rng.integers(neighbours.shape[1], size=(count, 2)), axis=1)
     return np.einsum("pk,pkd->pd", shares, sites[np.column_stack([chosen, others])])
+
+
+def rim_crossings(
+    points: Floats, radius: float, l1: bool, count: int, rng: np.random.Generator, threads: int
+) -> Floats:
+    """Up to about `count` sites that have two of the points just within `radius`.
+
+    Where the curve ends in a jump, the gain of true points peaks in slivers that have these as corners.
+    """
+    radius *= 1 - INSIDE_RIM
+    # Lists are long where points are many, so only some of them get one.
+    chosen = points[np.sort(rng.permutation(len(points))[: count // 50])]
+    tree, boxes = build_tree(np.hstack([points, points])), np.hstack([chosen, chosen])
+    first, members = near(tree, boxes, np.full(len(chosen), 2 * radius), l1, threads)
+    pairs = np.flatnonzero(rng.random(len(members)) * len(members) < count)
+    starts = as_complex(chosen)[np.searchsorted(first, pairs, side="right") - 1]
+    steps = as_complex(points)[members[pairs]] - starts
+    starts, steps = starts[steps != 0], steps[steps != 0]
+    if l1:  # In axes turned by 45°, the rims are squares.
+        turned = steps * (1 + 1j)
+        sites = starts + (
+            radius * np.sign(turned.real) + 1j * (turned.imag - radius * np.sign(turned.imag))
+        ) / (1 + 1j)
+    else:
+        sites = starts + steps * (0.5 + 1j * np.sqrt(np.maximum(radius**2 / np.abs(steps) ** 2 - 0.25, 0.0)))
+    return np.column_stack([sites.real, sites.imag])
 
 
 def local_peaks(sites: Floats, gains: Floats, threads: int) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.plane.gain import GainField
-from geofw.core.evaluation.plane.refinement import USUAL, PlaneLevel
+from geofw.core.evaluation.plane.refinement import USUAL, PlaneLevel, jump_share
 from geofw.core.evaluation.plane.sample import PlaneSample
 from geofw.core.evaluation.plane.search import atoms
 from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
@@ -22,6 +22,8 @@ EVALUATIONS = 12
 EXACT_EVALUATIONS = 18
 # The probes that the linear oracle may spend on each incident.
 ORACLE_WORK = 4000
+# The rims round true points are searched where the curve jumps by this share, at up to so many sites.
+LEAST_JUMP, MOST_CROSSINGS = 0.02, 200_000
 # As shares of the mean atom's mass: an atom that is as good as empty, and a new one.
 EMPTY, NEW_ATOM = 0.02, 0.3
 
@@ -39,6 +41,7 @@ class FreeSearch:
         self._problem, self._ground, self._rng, self._threads = problem, problem.ground, rng, threads
         # Under L1 the gain of true points peaks where their grid lines cross, so atoms go straight there.
         self._snaps = self.model.demand.exact and self.model.travel.l1
+        self._has_rims = self.model.demand.exact and jump_share(self.model) > LEAST_JUMP
         # Whether atoms slide in each correction of a round. The cones at true points can stall sliding, so
         # there the masses get one of their own.
         self._corrections = [] if self._snaps else [True]
@@ -99,7 +102,8 @@ class FreeSearch:
             if len(points) > most:
                 points = points[np.sort(self._rng.choice(len(points), most, replace=False))]
             between = atoms.probes_round(sites, max(len(sites) // 2, 1000), self._rng, self._threads)
-            probes = np.vstack([self._ground.nearest(self._snapped(between), self._threads), points])
+            between = np.vstack([self._snapped(between), self._rim_crossings(most)])
+            probes = np.vstack([self._ground.nearest(between, self._threads), points])
         gains = field.at(probes)
         self._peaks = self._worth_adding(probes, gains)
         highest = flatten(
@@ -140,6 +144,14 @@ class FreeSearch:
         columns = zip(lines, sites.T, strict=True)
         crossings = [line[np.searchsorted((line[1:] + line[:-1]) / 2, at)] for line, at in columns]
         return np.vstack([np.column_stack(crossings), sites])
+
+    def _rim_crossings(self, count: int) -> Floats:
+        if not self._has_rims:
+            return np.empty((0, 2))
+        reach, travel = self.model.curves.reach, self.model.travel
+        radius, l1 = min(reach, travel.alert_radius), travel.l1 and reach <= travel.alert_radius
+        points, count = self._tiles.incidents.points, min(count, MOST_CROSSINGS)
+        return atoms.rim_crossings(points, radius, l1, count, self._rng, self._threads)
 
     def _add_peaks(self) -> None:
         if not len(self._peaks):
