@@ -116,12 +116,9 @@ def _group_for(project: QgsProject, folder: Path) -> QgsLayerTreeGroup | None:
 def _new_group(project: QgsProject, folder: Path, title: str, units_layer: str) -> QgsLayerTreeGroup:
     """It goes just above the units, so that whatever the planner drew over them is drawn over the plan."""
     root = project.layerTreeRoot()
-    covering = [
-        node for node in root.findLayers() if _covers_ground(node, folder) and group_with(node) is None
-    ]
-    below = next(
-        (node for node in covering if node.layerId() == units_layer), covering[0] if covering else None
-    )
+    shown = [node for node in root.findLayers() if node.isVisible() and group_with(node) is None]
+    units = [node for node in shown if node.layerId() == units_layer]
+    below = next(iter(units or [node for node in shown if _covers_ground(node, folder)]), None)
     parent = root if below is None else below.parent()
     siblings = parent.children()
     at = len(siblings) if below is None else next(at for at, node in enumerate(siblings) if node is below)
@@ -134,9 +131,9 @@ def _new_group(project: QgsProject, folder: Path, title: str, units_layer: str) 
 
 
 def _covers_ground(node: Any, folder: Path) -> bool:
-    """A ticked layer of polygons, a raster or a base map. The plan's own may still lie loose."""
+    """A layer of polygons, a raster or a base map. The plan's own may still lie loose."""
     layer = node.layer()
-    if layer is None or not node.isVisible() or Path(layer.source().partition("|")[0]).parent == folder:
+    if layer is None or Path(layer.source().partition("|")[0]).parent == folder:
         return False
     is_vector = isinstance(layer, QgsVectorLayer)
     return not is_vector or layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry

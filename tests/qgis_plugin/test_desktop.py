@@ -116,6 +116,8 @@ def test_arrests_as_points_need_no_field_and_do_not_pass_for_volunteers(session)
     layers = session["points"]["layers"]
     assert list(layers) == [*LAYERS[:-1], "Arrests"]
     assert [name for name, layer in layers.items() if layer["shown"]] == ["Volunteers"]
+    top = session["points"]["top"]
+    assert top[top.index("arrests") - 1] == "Arrests & <i>co</i>: 1/2"
 
 
 def test_a_list_of_arrests_starts_with_automatic_smoothing_and_no_targets_by_unit(session):

@@ -118,6 +118,19 @@ def test_a_line_that_cannot_be_read_is_named(plugin, tmp_path, line):
         plugin("question.service_file").read(tmp_path / "service.toml")
 
 
+def test_the_panels_table_has_the_cross_validated_figures_in_place_of_the_flattering_ones(plugin, tmp_path):
+    unseen = {"survival": 0.11, "survival_without": 0.05, "baselines": {"proportional": 0.12}}
+    fitted = {"survival": 0.22, "survival_without": 0.06, "baselines": {"proportional": 0.21}, "gap": 0.01}
+    plan = fitted | {"cross_validation": unseen, "volunteers": 5, "folder": "volunteers-5"}
+    common = {"settings": {"curve": "demaio"}, "assumptions": []}
+    for summary in ({"kind": "solve", **plan}, {"kind": "sweep", "plans": [plan]}):
+        page = plugin("panel.answer_page").as_html(
+            plugin("command.answer").Answer(tmp_path, summary | common)
+        )
+        assert all(text in page for text in ("11.00%", "12.00%", "not fitted to"))
+        assert not any(text in page for text in ("22.00%", "21.00%"))
+
+
 def test_a_child_inherits_nothing_of_qgis(tmp_path):
     bundle, osgeo, own = tmp_path / "QGIS.app" / "Contents", tmp_path / "OSGeo4W", tmp_path / "OSGeo4W tools"
     path = os.pathsep.join(map(str, (bundle / "bin", osgeo / "apps" / "bin", own)))

@@ -70,6 +70,14 @@ def test_evaluate_reads_tables_and_spares_what_is_in_the_folder(rig):
     assert (folder / "report.html").read_text() == "mine"
 
 
+def test_place_gives_ranked_sites(rig):
+    found = results(rig, "place", POSTS=2, GAP_LIMIT=0.2, TITLE="Two posts", OUTPUT="posts")
+    path, layer = found["SITES_LAYER"].split("|layername=")
+    assert list(gpd.read_file(path, layer=layer)["rank"]) == [1, 2]
+    assert geofw.load(found["OUTPUT"]).summary["title"] == "Two posts"
+    assert found["SURVIVAL"] > found["SURVIVAL_WITHOUT"] == 0
+
+
 def test_a_sweep_whose_target_is_out_of_reach_gives_its_largest_plan(rig):
     found = results(rig, "sweep", NUMBERS="30", TARGET=0.9, GAP_LIMIT=0.1, OUTPUT="sweep")
     assert found["ANSWER"].startswith("No number of volunteers")

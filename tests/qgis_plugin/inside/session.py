@@ -204,7 +204,7 @@ def points():
     choose(SMOOTH_AUTO=False)
     result = run()
     choose(TITLE=None)
-    found |= {"folder": result.folder.name, "title": result.summary["title"]}
+    found |= {"folder": result.folder.name, "title": result.summary["title"], "top": top_level()}
     return found | {"layers": groups()["Arrests & <i>co</i>: 1/2"]}
 
 
