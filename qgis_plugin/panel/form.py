@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsFileWidget
-from qgis.PyQt.QtCore import QEvent, QStandardPaths, pyqtSignal
+from qgis.PyQt.QtCore import QEvent, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QVBoxLayout, QWidget
 
-from ..command import folders
 from ..question import request, snapshot
 from ..question.layout import (
     AMBULANCE,
@@ -29,6 +26,7 @@ from ..question.layout import (
     box_of,
 )
 from ..question.settings import BOXES, GROUPS, SETTINGS, Setting
+from . import destinations
 from .controls import make_control
 from .guides import CarryQuestion, ServiceButtons
 
@@ -163,7 +161,7 @@ class Form(QWidget):
             nothing = ": none" if title == AMBULANCE else ""
             box.setTitle(f"{title}: {count} set" if count else title + nothing)
         self.carry.show_state(values["CURVE"], is_fetching=any(map(self._is_set, FETCHING)))
-        self.folder.lineEdit().setPlaceholderText(str(_usual_folder()))
+        self.folder.lineEdit().setPlaceholderText(str(destinations.home()))
 
     def _choose_carrying(self, do_carry: bool) -> None:
         if do_carry == (self.controls["CURVE"].get() in CPR_CURVES):
@@ -239,10 +237,8 @@ class Form(QWidget):
         """The question as it stands, with its layers as they are now."""
         question, values = self.question.currentData(), self.values()
         request.check(question, values)
-        name = snapshot.file_name(
-            values["TITLE"] or f"{time.strftime('%Y-%m-%d %H%M')} {_subject(question, values)}"
-        )
-        return request.Request(question, self.with_layers(values), folders.unused(self.home() / name))
+        folder = destinations.for_run(self.home(), question, values)
+        return request.Request(question, self.with_layers(values), folder)
 
     def with_layers(self, values: dict[str, Any]) -> dict[str, Any]:
         """With a snapshot in place of each layer's id."""
@@ -257,19 +253,4 @@ class Form(QWidget):
 
     def home(self) -> Path:
         """The folder that holds each run's."""
-        typed = os.path.expanduser(self.folder.filePath().strip())
-        return _usual_folder().parent / typed if typed else _usual_folder()
-
-
-def _subject(question: str, values: dict[str, Any]) -> str:
-    """A comparison calls plans by their folders' names."""
-    for name, noun in {"VOLUNTEERS": "volunteers", "NEW_AEDS": "defibrillators", "POSTS": "posts"}.items():
-        if values[name]:
-            return f"{noun} {values[name]:.0f}"
-    return "today" if question == EVALUATE else question
-
-
-def _usual_folder() -> Path:
-    """Beside the project, or else with the user's documents: a saved project must find its layers again."""
-    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    return Path(QgsProject.instance().homePath() or documents or Path.home(), "geofw-plans")
+        return destinations.home(self.folder.filePath())

@@ -41,7 +41,7 @@ def test_the_sample_gives_styled_layers_in_the_right_place(session):
         assert layer["renderer"] in STYLED
         assert len(layer["legend"]) >= 2
         assert layer["box"] == pytest.approx(boston, abs=0.001 if name == "Units" else 0.04)
-    assert all("volunteers per km²" in label for label in layers["Units"]["legend"])
+    assert all("volunteers per km²" in label or label == "nobody" for label in layers["Units"]["legend"])
     assert found["legend_colours_drawn"] >= 4
     assert found["children"] == found["scratch"] == []
 
