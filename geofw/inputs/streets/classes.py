@@ -52,6 +52,8 @@ def classify(table: Table) -> Classes:
         everything = np.ones(len(table), bool)
         return Classes(everything, everything, ~everything, None)
     is_way = flags(kinds.str.startswith("s1") if name == "MTFCC" else ~kinds.isin(_NO_WAYS))
+    if not table.find("other_tags", "waterway"):  # GDAL's layer of lines also holds rivers and fences
+        table.note_rows(flags(kinds == ""), "row", f"left out for having no {name}")
     foot = _words(table, "foot")
     is_barred = _words(table, "access").isin(_CLOSED) | (_words(table, "motorroad") == "yes")
     is_closed = kinds.isin(_MOTORWAYS) | foot.isin(_CLOSED) | (is_barred & ~foot.isin(_OPEN))

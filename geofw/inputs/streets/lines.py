@@ -19,9 +19,10 @@ from geofw.inputs.formats.archives import unpack
 from geofw.inputs.formats.sources import Source, existing_file, part_names, readable, split_source
 from geofw.inputs.geometry.crs import appearance, crs_label, trial_points
 from geofw.inputs.geometry.projection import WGS84, middle_longitude, move_points, unwrapped
+from geofw.inputs.geometry.shape_columns import with_shapes
 from geofw.inputs.service.companion_files import companion_crs, is_near, read_companion
 from geofw.inputs.streets.limits import MOST_VERTICES, too_large
-from geofw.inputs.streets.osm import WORLD, Box, is_osm, read_osm
+from geofw.inputs.streets.osm import WORLD, Box, begins_as_osm, is_osm, read_osm
 from geofw.inputs.tables.table import Table
 
 OPTION = "--streets"
@@ -40,7 +41,7 @@ class Lines(NamedTuple):
 
 def read_lines(source: Source, where: str | None, demand: Demand, window: Floats) -> Lines:
     """The lines that meet the condition and touch `window`, a box in the units' CRS."""
-    table = _read(source, where, demand, window)
+    table = with_shapes(_read(source, where, demand, window))
     if where is not None and len(table):
         table = table.take(matching_rows(table, where, "--streets-where"))
     shapes = np.empty(0, object) if table.shapes is None else table.shapes
@@ -52,6 +53,8 @@ def read_lines(source: Source, where: str | None, demand: Demand, window: Floats
             f"{OPTION} needs lines, and {table.name} has none. Give the streets' centre lines, or an "
             "OpenStreetMap extract (.osm.pbf)."
         )
+    has_line = np.isin(np.arange(len(table)), row[outer][is_line])
+    table.note_rows(~has_line, "row", "left out for having no line")
     given, line = shapely.get_coordinates(parts[is_line], return_index=True)
     nowhere = f"{table.name} has no streets in or near the region."
     cure = "Check that both files are of the same place, and the CRS of each."
@@ -59,6 +62,8 @@ def read_lines(source: Source, where: str | None, demand: Demand, window: Floats
         raise InputError(f"{nowhere} {cure}")
     crs = companion_crs(table, given, demand)
     corners = move_points(given, crs, demand.units.crs)
+    is_broken = np.isin(np.arange(len(table)), row[outer][is_line][line[~np.isfinite(given).all(axis=1)]])
+    table.note_rows(is_broken, "row", "cut where a coordinate is no number")
     kept, line, first = _within(corners, line, window)
     if not kept.any():
         if is_near(trial_points(given)[:, ::-1], crs, demand).any():
@@ -104,13 +109,17 @@ def _read(source: Source, where: str | None, demand: Demand, window: Floats) -> 
     with tempfile.TemporaryDirectory(prefix="geofw-") as scratch, readable(name):
         if part is None and path.suffix.lower() == ".zip":
             path = _streets_of_zip(path, name, Path(scratch))
-        if is_osm(path.name):
+        if is_osm(path.name) or begins_as_osm(path):
             tags = re.findall(r"[^\W\d][\w:]*", where or "")
+            tags += [tag.lower() for tag in tags]
             return read_osm(path, name, _box_in(WGS84, window, demand) or WORLD, tags)
         if part is None and path.suffix.lower() in (".gpkg", ".gdb"):
             layers = [layer for layer in part_names(path) if _STREET_LAYER.search(layer)]
             part = layers[0] if len(layers) == 1 else None
-        return read_companion(path if part is None else f"{path}::{part}", OPTION, demand, (), window=cut)
+        layer = path if part is None else f"{path}::{part}"
+        table = read_companion(layer, OPTION, demand, (), window=cut)
+        # With nothing there, its CRS may be wrong, which only its coordinates can tell.
+        return table if len(table) else read_companion(layer, OPTION, demand, ())
 
 
 def _streets_of_zip(path: Path, name: str, scratch: Path) -> Path:

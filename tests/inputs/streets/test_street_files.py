@@ -56,7 +56,9 @@ def osm_text(*, ways_first=False, without=()):
     return f'<osm version="0.6">{"".join(ways + nodes if ways_first else nodes + ways)}</osm>'
 
 
-@pytest.mark.parametrize("name", ["a.osm", "overpass.osm", "a.osm.gz", "a.osm.pbf", "A B.PBF", "a.zip"])
+@pytest.mark.parametrize(
+    "name", ["a.osm", "overpass.osm", "a.osm.gz", "a.osm.pbf", "A B.PBF", "a.zip", "map"]
+)
 def test_openstreetmap_reads_alike_however_it_is_saved(tmp_path, name):
     path, text = tmp_path / name, osm_text(ways_first=name == "overpass.osm")
     (tmp_path / "plain.osm").write_text(text)
@@ -77,6 +79,26 @@ def test_openstreetmap_reads_alike_however_it_is_saved(tmp_path, name):
 def test_a_way_that_lacks_a_node_keeps_the_rest(tmp_path):
     (tmp_path / "clipped.osm").write_text(osm_text(without={10_000 - 60}))
     assert kilometres(tmp_path / "clipped.osm") == 44.4 - 4 * 0.2
+
+
+def test_ways_drawn_in_an_editor_are_read(tmp_path):
+    (tmp_path / "edited.osm").write_text(osm_text().replace('"9940"', '"-1"'))
+    assert kilometres(tmp_path / "edited.osm") == 44.4
+
+
+def test_lines_as_text_and_under_a_wrong_label_are_read_with_a_note(tmp_path):
+    layer = streets(GRID).to_crs(4326)
+    layer.set_crs(32632, allow_override=True).to_file(tmp_path / "mislabelled.gpkg")
+    layer.reindex(range(len(GRID) + 1)).assign(kind="street").to_wkt(rounding_precision=7).to_csv(
+        tmp_path / "wkt.csv"
+    )
+    for name, note in (
+        ("mislabelled.gpkg", "was read as EPSG:4326"),
+        ("wkt.csv", "1 row of wkt.csv left out"),
+    ):
+        scenario = read(tmp_path / name)
+        assert scenario.streets.network.lengths.sum() == pytest.approx(44_000, abs=5)
+        assert any(note in warning for warning in scenario.warnings)
 
 
 def test_classes_are_known_from_geofabrik_tiger_and_gdal(tmp_path):
@@ -111,6 +133,7 @@ def test_a_large_layer_is_cut_to_the_region(tmp_path, name):
         (streets(grid([0, 2000], [0, 2000])), "main roads only"),
         (streets(grid(np.arange(0, 1101, 100), np.arange(0, 1101, 100))), "covers only part"),
         (streets(grid(STEPS[:5], STEPS)), "no street in 2 units"),
+        (streets(GRID, highway=[None] + ["residential"] * 21), "having no highway"),
     ],
 )
 def test_a_broken_network_is_named(layer, fault):

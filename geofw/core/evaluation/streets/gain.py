@@ -46,7 +46,7 @@ class StreetGain:
         self._tables = [_Tables(*(np.empty(shape, np.float32) for shape in shapes)) for _ in model.periods]
         curve = walks.added, walks.added if curves.bends is None else curves.bends, float(curves.step)
 
-        def fill(listed: Listed) -> tuple[Ints, Floats]:
+        def fill(listed: Listed) -> tuple[Ints, np.ndarray]:
             rows, found, own = listed.rows, listed.found, weights[listed.period][listed.rows]
             cuts, tails, *tables = self._tables[listed.period].take(rows)
             cuts[:], tails[:] = np.maximum(found[:, CUT], 1e-20), found[:, TAIL] * own
@@ -106,7 +106,8 @@ class StreetGain:
         """For each target, the greater of two sums over all incidents. Each thread's part has its own."""
         total, values = np.zeros((len(points), 2)), np.empty(len(points))
         for searched, periods in self._searches:
-            tables, sums = [self._tables[k] for k in periods if period in (None, k)], {}
+            tables = [self._tables[k] for k in periods if period in (None, k)]
+            sums: dict[int, Floats] = {}
 
             def add_batch(batch: Batch, tables: list[_Tables] = tables, sums: dict = sums) -> None:
                 if batch.part not in sums:

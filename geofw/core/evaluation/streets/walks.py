@@ -1,6 +1,7 @@
 """From each incident outward along the streets, past the volunteers in the order in which they would come."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,8 +64,7 @@ class Walks:
                 average, which a bound allows for.
         """
         sites = {k: np.vstack([new.sites, period.existing.sites]) for k, (period, new) in periods.items()}
-        first = next(iter(sites.values()), None)
-        if len(sites) > 1 and all(np.array_equal(first, other) for other in sites.values()):
+        if len(sites) > 1 and all(np.array_equal(*pair) for pair in pairwise(sites.values())):
             groups = [list(periods)]
         else:
             groups = [[k] for k in periods]
