@@ -57,12 +57,14 @@ class GainField:
         radii, self._spent, self._at_stake = np.zeros((3, self.size))
         self.scales = np.ones(self.size)
         for period, new in model.by_period(measure):
-            found, *gains = walk(model, tiles, period, new, negligible, threads, steps)
+            found, convex, concave = walk(model, tiles, period, new, negligible, threads, steps)
             weights = period.share * tiles.incidents.weights
             self.added += float(np.sum(weights * (found[:, ADDED] + found[:, OPTIMISM])))
             self.spent += float(np.sum(weights * found[:, SPENT]))
             tails = found[:, TAIL] * weights * period.availability
-            self._tables.append(Tables(self.points, found[:, RADIUS].copy(), tails, *gains, self.scales))
+            self._tables.append(
+                Tables(self.points, found[:, RADIUS].copy(), tails, convex, concave, self.scales)
+            )
             self._spent += weights * found[:, SPENT]
             self._at_stake += weights * (
                 model.curves.added[tiles.kinds, 0] - found[:, ADDED] - found[:, OPTIMISM]

@@ -8,7 +8,7 @@ on a finer raster, with an allowance for the borders within its cells and for th
 import numpy as np
 
 from geofw.arrays import Flags, Floats
-from geofw.core.evaluation.plane.raster.grid import Field, Grid, stencil_of
+from geofw.core.evaluation.plane.raster.grid import ByCell, Field, Grid, stencil_of
 from geofw.core.evaluation.plane.raster.relaxation import Relaxation
 from geofw.core.evaluation.plane.search.multipliers import heights_to_try
 from geofw.core.problem import MARGIN_IN_ERRORS, REPLICATES
@@ -52,7 +52,7 @@ def bound_benefit(raster: Relaxation, masses: Floats, rng: np.random.Generator) 
     return most + float(costs.mean()) + margin, margin
 
 
-def gain_above(raster: Relaxation, multipliers: Floats) -> Field:
+def gain_above(raster: Relaxation, multipliers: ByCell) -> Field:
     """For each square between four sites of the fine raster, a value that g does not exceed on its ground.
 
     Over a cell, a function with mean 0 and a ramp integrate to at most half of ∫ |function| × the ramp's
@@ -103,7 +103,7 @@ def _envelope(raster: Relaxation, gains: Field) -> Floats:
 
 
 def _cost_of_uneven_curves(
-    raster: Relaxation, coverage: Floats, scales: Floats, rng: np.random.Generator
+    raster: Relaxation, coverage: ByCell, scales: Floats, rng: np.random.Generator
 ) -> float:
     """An unbiased estimate of what the constant term lacks, where falls differ from those at cells' centres.
 
@@ -125,7 +125,7 @@ def _cost_of_uneven_curves(
     return cost
 
 
-def _constant(falls: Floats, products: Floats) -> Floats:
+def _constant(falls: ByCell, products: Floats) -> Floats:
     """fall × ψ(product / fall). A multiplier above 1 needs no constant, since no mass is negative."""
     ratios = np.clip(products / np.maximum(falls, 1e-30), 1e-300, 1.0)
     return np.asarray(falls * (1 - ratios + ratios * np.log(ratios)))

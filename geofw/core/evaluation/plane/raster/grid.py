@@ -13,6 +13,8 @@ from geofw.core.jit.simd import LANES, load, load_from, maximum, store
 
 # (blocks + 1, side, side), by row and then column. The last block stays 0, and stands for all absent ones.
 Field = NDArray[np.float32]
+# Values for the cells that hold incidents, which are their last axis.
+ByCell = NDArray[np.float32]
 
 
 class Stencil(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.plane.raster.coverage import Borders
-from geofw.core.evaluation.plane.raster.grid import Field
+from geofw.core.evaluation.plane.raster.grid import ByCell, Field
 from geofw.core.evaluation.plane.raster.layout import Layout
 from geofw.core.evaluation.plane.raster.rings import Rings
 from geofw.core.problem import Incidents, Problem
@@ -71,12 +71,12 @@ class Relaxation:
             units = drawn.unit[tree.query(points, workers=self.threads)[1]]
         return Incidents(points, np.ones(len(points)), units, np.zeros(len(points)))
 
-    def field_of(self, values: Floats, cells: Ints) -> Field:
+    def field_of(self, values: Floats | ByCell, cells: Ints) -> Field:
         field = self.grid.zeros()
         field.ravel()[cells] = values
         return field
 
-    def coverage(self, masses: Floats) -> Floats:
+    def coverage(self, masses: Floats) -> ByCell:
         """(ramps, cells) the mean mass within each ramp of each cell's incidents."""
         field, covered = self.field_of(masses, self.sites), self.grid.zeros()
         coverage = np.empty((len(self._bands), len(self.cells)), np.float32)
@@ -85,7 +85,7 @@ class Relaxation:
             np.take(covered.ravel(), self.cells, out=row, mode="clip")
         return coverage
 
-    def gains(self, multipliers: Floats) -> Floats:
+    def gains(self, multipliers: ByCell) -> Floats:
         """At each site, given (ramps, cells) what one more volunteer in full reach adds to an incident."""
         gains, field, further = self.grid.zeros(), self.grid.zeros(), np.zeros(len(self.cells), np.float32)
         for band, row in zip(self._bands[::-1], multipliers[::-1], strict=True):

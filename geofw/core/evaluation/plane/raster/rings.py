@@ -9,7 +9,7 @@ from geofw.arrays import Floats
 from geofw.core.curves import furthest_response
 from geofw.core.evaluation.plane.exact_kernels import TAIL
 from geofw.core.evaluation.plane.neighbours import Nearby, list_atoms, make_tiles, present_atoms
-from geofw.core.evaluation.plane.raster.grid import Stencil, stencil_of
+from geofw.core.evaluation.plane.raster.grid import ByCell, Stencil, stencil_of
 from geofw.core.evaluation.plane.sums import walk_nearby
 from geofw.core.problem import Incidents, Measure, Model, Period
 
@@ -36,7 +36,7 @@ class Rings:
         self.radius, self.starts = min(self.reach, model.travel.alert_radius), knots
         self.tops = model.curves.highest[(knots / model.curves.step * (1 - 1e-12)).astype(np.int64)]
 
-    def falls(self, incidents: Incidents, threads: int) -> Floats:
+    def falls(self, incidents: Incidents, threads: int) -> ByCell:
         """(periods, ramps, incidents) the weights with which the ramps sum to no less than the gain.
 
         That is what a first new volunteer would add to each incident, beside the existing ones.
