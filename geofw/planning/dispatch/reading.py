@@ -18,6 +18,8 @@ from geofw.planning.scenario.survival_curves import SurvivalCurve
 _SPARE_REACH, _LEAST_REACH_M = 1.5, 2000.0
 # Under the curves with two clocks a defibrillator is of no use after the ambulance, which comes by then.
 _LATEST_AMBULANCE_MIN = 45.0
+# A register whose nearest defibrillator is further from the demand than this is likely another place's.
+_FAR_MIN = 5.0
 
 
 def read_dispatch(
@@ -46,6 +48,12 @@ def read_dispatch(
         reach_m = max(_SPARE_REACH * minutes * metres_per_minute(response), _LEAST_REACH_M)
         register = read_defibrillators(given["aeds"], demand, reach_m)
         warnings += register.warnings
+        near_m = _FAR_MIN * metres_per_minute(response)
+        if not demand.units.sindex.nearest(register.rows.geometry.array, max_distance=near_m).size:
+            warnings.append(
+                f"No defibrillator of --aeds is within {_FAR_MIN:g} minutes of any place of arrests, "
+                "so few if any could be fetched in time. Check that the register covers this region."
+            )
     elif not given.get("new_aeds"):
         warnings.append(
             "--bystander is given without --aeds, so there is no defibrillator to fetch, and volunteers "

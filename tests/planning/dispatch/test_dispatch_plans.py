@@ -18,7 +18,7 @@ from geofw.core.problem import Effort, Measure, Problem
 from geofw.planning.scenario.preparation import prepare
 
 SERVICE = {
-    "response": geofw.Response(curve="valenzuela", speed_kmh=8),
+    "response": geofw.Response(curve="valenzuela", speed_kmh=8, alert_radius_m=400),
     "ambulance": geofw.Ambulance(time_min=10),
     "threads": 1,
     "cell_size_m": 200,
@@ -82,6 +82,7 @@ def test_split_claims_no_bound_and_says_why(tmp_path):
     aeds, out = tmp_path / "aeds.gpkg", tmp_path / "plan"
     CABINETS.to_file(aeds)
     service = ("--curve", "valenzuela", "--ambulance-time", 10, "--aeds", aeds, "--threads", 1, "--gap", 0.1)
+    service += ("--alert-radius", 400)
     units = save_town(tmp_path, areas=True)
     ended = run(
         "solve", units, "--rate", "arrests", "--volunteers", 12, *service, "--cell-size", 200, "--out", out
@@ -108,6 +109,16 @@ def test_direct_is_the_plan_without_defibrillators():
     assert (direct.survival, direct.survival_bound) == (plain.survival, plain.survival_bound)
     assert direct.summary["dispatch"]["before_ambulance"] == 0
     assert plain.summary["dispatch"] is None and "aeds" not in plain.layers
+
+
+@pytest.mark.parametrize("rule", ["split", "fetch"])
+def test_cabinets_that_nobody_could_fetch_in_time_add_nothing(rule):
+    far = CABINETS.set_geometry(CABINETS.translate(4000, 0))
+    plan = geofw.solve(demand(False), volunteers=3, aeds=far, dispatch=rule, **SERVICE)
+    found = plan.summary["dispatch"]
+    assert found["rules"]["fetch"] == pytest.approx(plan.survival_without) and found["before_ambulance"] == 0
+    assert found["rules"]["split"] == pytest.approx(found["rules"]["direct"], rel=1e-5)
+    assert any("in time" in warning for warning in plan.warnings)
 
 
 def test_options_that_need_a_register_say_that_they_are_not_used():
@@ -158,3 +169,24 @@ def test_ranges_hold_the_plan_under_a_lower_speed():
 def test_nonsense_is_refused_before_any_work(options, words):
     with pytest.raises(geofw.InputError, match=words):
         prepare(demand(), **SERVICE | {"aeds": CABINETS} | options)
+
+
+@pytest.mark.slow
+def test_a_target_that_needs_people_at_the_cabinets_is_within_reach():
+    service = SERVICE | {"aeds": CABINETS[:2], "dispatch": "fetch"}
+    many = geofw.solve(demand(False), volunteers=6, **service)
+    sweep = geofw.sweep(demand(False), target=many.survival - 1e-4, **service)
+    assert sweep.volunteers_needed == 6 and sweep.ceiling > many.survival
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_each_group_the_plan_that_it_gets_here():
+    from distributed import Client
+
+    options = SERVICE | {"aeds": CABINETS, "bystander": 0.2, "group": "district", "volunteers": 4}
+    here = geofw.by_group(geofw.solve, demand(False), **options)
+    with Client(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+        there = geofw.by_group(geofw.solve, demand(False), scheduler=client.scheduler.address, **options)
+    assert not here.errors and not there.errors
+    for name in ("North", "South"):
+        assert there.results[name].summary["dispatch"] == here.results[name].summary["dispatch"]
