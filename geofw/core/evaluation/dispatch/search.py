@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.dispatch.bound import greatest_gain
@@ -55,6 +54,8 @@ class DispatchSearch:
         some = thinned(sample.incidents, level.atoms, self._rng.random())
         sites = self._allowed(some.points)
         if len(self._cabinets) and sample.service.rule != "direct":
+            from scipy.spatial import cKDTree
+
             sites = np.vstack([sites, self._cabinets[cKDTree(self._cabinets).query(sites)[1]]])
         masses = np.resize(some.weights, len(sites))
         self.deployment = merged(Measure(sites, masses * (self._mass / masses.sum())))

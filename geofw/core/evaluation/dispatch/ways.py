@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import build_tree, group_boxes, near, spatial_order
@@ -79,6 +78,8 @@ class Targets:
         metres = np.full((len(origins.points), count), np.inf)
         if not count:
             return metres
+        from scipy.spatial import cKDTree  # slow to import, and a plain solve does without
+
         straight = cKDTree(self.points).query(origins.points, sorted({1, count}))[0]
 
         def search(rows: Ints) -> None:
