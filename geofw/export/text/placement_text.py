@@ -6,6 +6,7 @@ from geofw.export.text.uncertainty import lead_sentence
 
 # A gap under this is rounding.
 _NO_GAP = 1e-5
+_SMALL_BENEFIT = 1e-3
 
 
 def noun(summary: Summary) -> str:
@@ -29,10 +30,18 @@ def rules(summary: Summary) -> dict[str, str]:
     }
 
 
+def result_of(survival: float, summary: Summary) -> str:
+    """A rival's survival, or its share of the plan's benefit where that is too small to show in a survival."""
+    estimate = estimate_of(summary)
+    if 0 < estimate.benefit < _SMALL_BENEFIT:
+        return f"{(survival - estimate.without) / estimate.benefit:.0%} of the benefit"
+    return stated(survival, summary)
+
+
 def sentences(summary: Summary) -> list[str]:
     estimate = estimate_of(summary)
     first, second, third = (
-        f"{stated(estimate.baselines[rule], summary)} if placed {words}"
+        f"{result_of(estimate.baselines[rule], summary)} if placed {words}"
         for rule, words in rules(summary).items()
     )
     scope = ", on the same unseen arrests" if estimate.is_unseen else ""
@@ -61,5 +70,5 @@ def certificate(summary: Summary) -> list[str]:
     if summary["stopped"] == "time_limit":
         claims.append("The search ran out of time; a longer --time-limit may find a better plan.")
     elif not summary["converged"]:
-        claims.append("The plan may well be nearer the best, but the --gap asked for could not be proved.")
+        claims.append("The plan may well be nearer the best, but no more could be proved.")
     return claims

@@ -123,7 +123,7 @@ def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> tup
 def _levelled(found: Assessment, score: Score) -> Assessment:
     """The trials' figures, less the luck that their total shows beside the score."""
     total = found.added.sum()
-    ratio = (score.survival - score.without) / total if total > 0 else 1.0
+    ratio = max(score.survival - score.without, 0.0) / total if total > 0 else 1.0
     rules = {name: ratio * added for name, added in found.rules.items()}
     return replace(found, added=ratio * found.added, lost=ratio * found.lost, rules=rules)
 

@@ -36,7 +36,18 @@ def add_layers(
     for name, register in register_layers(scenario).items():
         worth = dict(zip(("benefit", "night_gain"), found.existing, strict=True))
         layers[name] = _with_columns(register, worth, warnings)
+    _level_extra_survivors(outcome)
     return replace(outcome, layers=layers | {"sites": _with_columns(rows, columns, warnings)})
+
+
+def _level_extra_survivors(outcome: Outcome) -> None:
+    """A few sites reach few of the points that a unit is probed at, so the units' sum is off by that luck."""
+    name, yearly = "extra_survivors_per_year", outcome.summary["survivors_per_year"]
+    if not yearly or (total := outcome.units[name].sum()) <= 0:
+        return
+    outcome.units[name] *= yearly["extra"] / total
+    for district in (outcome.summary["districts"] or {}).get("rows", ()):
+        district[name] = float(district[name] * yearly["extra"] / total)
 
 
 def _with_columns(rows: gpd.GeoDataFrame, columns: dict[str, Any], warnings: list[str]) -> gpd.GeoDataFrame:

@@ -119,7 +119,12 @@ def test_the_command_saves_a_plan_that_loads_and_reports(tmp_path, capsys):
     )
     options = "--rate arrests --existing people --new-aeds 2 --incidents-per-year 100 --gap 0.1 --threads 1"
     files = [tmp_path / "town.gpkg", "--allow", tmp_path / "shops.gpkg", "--out", tmp_path / "plan"]
-    assert app.run(["place", *map(str, files), *options.split(), "--cell-size=200", "--ranges"]) == 0
+    assert (
+        app.run(
+            ["place", *map(str, files), *options.split(), "--cell-size=200", "--ranges", "--total-by=name"]
+        )
+        == 0
+    )
     said = " ".join(capsys.readouterr().out.split())
     assert "With 2 new defibrillators" in said and "among the 3 candidate sites" in said
 
@@ -133,7 +138,11 @@ def test_the_command_saves_a_plan_that_loads_and_reports(tmp_path, capsys):
         [2, "School", "b"],
     ]
     assert plan.layers["sites"]["benefit"].tolist() == pytest.approx(sites["benefit"].tolist())
-    assert plan.units["extra_survivors_per_year"].sum() == pytest.approx(extra, rel=0.02)
+    added = plan.units["incident_share"] * (plan.units["survival"] - plan.units["survival_without"])
+    assert plan.units["extra_survivors_per_year"].tolist() == pytest.approx(100 * added, rel=0.02)
+    assert sum(row["extra_survivors_per_year"] for row in plan.summary["districts"]["rows"]) == pytest.approx(
+        extra
+    )
     curve = [point["survival"] for point in plan.summary["placement"]["curve"]]
     assert curve == pytest.approx([plan.survival_without, sites["survival"][0], plan.survival])
     assert plan.summary["ranges"]["low"] < extra / 100 < plan.summary["ranges"]["high"]

@@ -7,7 +7,7 @@ from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Chart, Listing, Section, Series
 from geofw.export.text import placement_text
 from geofw.export.text.formatting import aligned, counted
-from geofw.export.text.goal import Summary, estimate_of, goal_of, stated
+from geofw.export.text.goal import Summary, estimate_of, goal_of
 from geofw.export.text.unit_names import unit_names
 
 _LEADING, _MOST_SITES, _MOST_EXISTING = 5, 500, 10
@@ -74,7 +74,7 @@ def _rules(summary: Summary) -> Bars:
     bars = [
         Bar(
             label,
-            stated(value, summary),
+            placement_text.result_of(value, summary),
             max(value - estimate.without, 0) / longest,
             strong=label == "This plan",
         )
@@ -133,7 +133,7 @@ def _names(plan: ShownPlan, points: gpd.GeoDataFrame) -> list[str]:
         ]
     areas = plan.units.sindex.nearest(points.geometry.to_numpy(), return_all=False)[1]
     return [
-        f"in {plan.names[area]}" if name == f"Row {row + 1}" else name
+        f"In {plan.names[area]}" if name == f"Row {row + 1}" else name
         for row, (name, area) in enumerate(zip(own, areas, strict=True))
     ]
 
