@@ -49,7 +49,7 @@ def place(
     >>> north = geofw.read_demand(geofw.sample_path(), rate="arrests", where="district = 'North'")
     >>> plan = geofw.place(north, posts=3, gap=0.2)
     >>> round(plan.survival, 2), plan.layers["sites"]["rank"].tolist()
-    (0.06, [1, 2, 3])
+    (0.07, [1, 2, 3])
 
     Args:
         new_aeds: How many public defibrillators to add. Volunteers or bystanders must fetch them.

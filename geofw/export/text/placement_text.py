@@ -31,7 +31,7 @@ def rules(summary: Summary) -> dict[str, str]:
 
 
 def result_of(survival: float, summary: Summary) -> str:
-    """A rival's survival, or its share of the plan's benefit where that is too small to show in a survival."""
+    """A rival's survival, or its share of the plan's benefit where that is too small to show."""
     estimate = estimate_of(summary)
     if 0 < estimate.benefit < _SMALL_BENEFIT:
         return f"{(survival - estimate.without) / estimate.benefit:.0%} of the benefit"

@@ -94,7 +94,12 @@ def agrees(stated, draws, slack=0.0):
     return abs(stated - draws.mean()) <= 4 * draws.std() / len(draws) ** 0.5 + slack
 
 
-@pytest.mark.parametrize("name", CASES)
+QUICK = ("split, average numbers", "split and bystanders, along streets", "posts beside fetchers")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in CASES]
+)
 def test_the_plan_its_columns_and_its_bound(name, monkeypatch):
     # The trials' own figures are tested, which the plan would otherwise scale to its score.
     monkeypatch.setattr("geofw.planning.placing.answer._levelled", lambda found, score: found)

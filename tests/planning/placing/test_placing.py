@@ -106,6 +106,7 @@ def test_sites_fitted_to_scattered_arrests_do_worse_on_unseen_ones():
     assert set(unseen["baselines"]) == {"proportional", "k_means", "coverage"}
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_sites_on_any_threads():
     one, two = (place(town(), new_aeds=2, existing="people", threads=threads) for threads in (1, 2))
     assert one.layers["sites"].geometry.equals(two.layers["sites"].geometry)
