@@ -8,7 +8,10 @@ from support import data_file
 
 import geofw
 from geofw.api.questions import read_scenario
+from geofw.core.frank_wolfe.loop import optimise
+from geofw.core.problem import Effort, Problem
 from geofw.planning.questions.best_spread import search
+from geofw.planning.regions import region_for
 
 pytestmark = pytest.mark.slow
 
@@ -27,6 +30,12 @@ def test_virginia_beach_reaches_the_best_known_values(volunteers, floor, known):
     assert not scenario.warnings
     assert floor <= found.survival <= 1.003 * known
     assert known <= found.solution.raw_bound <= 1.01 * found.survival
+
+
+def test_a_response_time_target_reaches_the_default_gap():
+    demand, response = geofw.read_demand(sample("tracts.gpkg"), rate="ohca"), geofw.Response(curve="within:6")
+    region = region_for(read_scenario(demand, streets=sample("streets.zip"), response=response))
+    assert optimise(Problem(region.model, region.ground, 500), Effort()).gap <= 0.01
 
 
 def test_the_demo_answers_in_survivors_a_year(tmp_path):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from distributed import LocalCluster
 from planning.simulation import ambulance_minutes, assert_agrees, at_random, outcome
 from planning.towns import blocks, coordinates, demand_of, evaluate, layer, points, solve
 from street_towns import Walker, de_maio, grid, streets, survival, tangle
@@ -71,6 +72,7 @@ def test_a_river_is_crossed_at_its_one_bridge():
     assert plan.survival == pytest.approx(de_maio(500 + 200 + 500), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_an_island_helps_only_itself():
     shores = streets([*grid(STEPS[:10], STEPS[:10]), *grid(STEPS[11:], STEPS[:10])])
     town = demand_of(blocks([1, 1]))
@@ -221,6 +223,16 @@ def test_paths_carry_no_arrests_and_a_unit_with_no_street_keeps_its_own():
         [de_maio(each).mean() for each in walks], rel=0.02
     )
     assert any("no street in 1 unit" in warning for warning in plan.warnings)
+
+
+@pytest.mark.slow
+def test_dask_makes_the_same_plans():
+    options = {"volunteers": [3, 6], "streets": STREETS, "gap": 0.1, "threads": 1, "cell_size_m": 200}
+    with LocalCluster(n_workers=1, threads_per_worker=1, dashboard_address=None, host="127.0.0.1") as cluster:
+        shared = geofw.sweep(demand_of(TOWN), scheduler=cluster.scheduler_address, **options)
+    here = geofw.sweep(demand_of(TOWN), **options)
+    survivals = [[row["survival"] for row in each.summary["plans"]] for each in (shared, here)]
+    assert survivals[0] == pytest.approx(survivals[1], rel=1e-9)
 
 
 def test_other_streets_make_another_scenario():

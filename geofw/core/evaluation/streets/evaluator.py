@@ -21,7 +21,9 @@ SCATTER, KINKS, CUT, EXACT_CUT = 0.09, 0.25, 0.05, 0.01
 # The room that the peaks of a sample's own gain take, for each unit of mass × slope × weight × spacing.
 PEAKS = 2.0
 # The same for a jump, for each unit of mass × its height × weight.
-JUMPS, USUAL_DETOUR = 4.0, 1.3
+JUMPS, USUAL_DETOUR = 7.0, 1.3
+# The share of a curve in a jump from which the gain peaks well above the probes.
+LARGE_JUMP = 0.1
 MOST_GROWTH = 8
 # What an incident takes beside its tables, with its lists and its share of the fresh samples.
 INCIDENT_BYTES = 1500
@@ -44,7 +46,10 @@ class OnStreets(Evaluator):
         self, problem: Problem, rng: np.random.Generator, threads: int, start: Measure | None = None
     ) -> Search:
         ground: Any = problem.ground
-        return StreetSearch(problem.model, ground, problem.mass, rng, threads, start)
+        model = problem.model
+        # A few true points leave the probes far apart.
+        is_rough = model.demand.exact or _jump(model) > LARGE_JUMP * model.curves.most_added
+        return StreetSearch(model, ground, problem.mass, rng, threads, start, is_rough=is_rough)
 
     def first_level(self, model: Model, mass: float) -> StreetLevel:
         available, incidents = mass * model.best_availability, 0.0
@@ -70,7 +75,9 @@ class OnStreets(Evaluator):
             wanted = min(max(wanted, 6000, last.count_for(SCATTER * room)), MOST_GROWTH * last.incidents)
         # A heavy atom has a kink in every table at its own distance.
         for_kinks = min(last.level.steps * last.overshoot / (KINKS * room), TABLE_ENTRIES / wanted)
-        steps = max(STEPS * (USUAL / tolerance) ** 0.5, for_kinks, 16)
+        # Under an alert radius the bound reads the tables at the atoms too, where they err most.
+        usual = STEPS * (1 if np.isinf(model.travel.alert_radius) else 4)
+        steps = max(usual * (USUAL / tolerance) ** 0.5, for_kinks, last.level.steps)
         if model.curves.bends is not None:
             # The bound cannot tell where in a step a steep drop lies, which is an error of first order.
             steps = max(steps, min(STEPS * 16 * USUAL / tolerance, SPARE_ENTRIES / wanted))
@@ -78,6 +85,8 @@ class OnStreets(Evaluator):
         if (model.curves.added[:, 0] == model.curves.added[:, -1]).all():
             steps = 1  # a target time has nothing but its jump
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
+        if model.demand.exact:  # none of its points can be left out
+            steps = min(steps, max(MEMORY_CEILING / (16 * copies * wanted), STEPS // 2))
         incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
         fresh = np.clip(last.count_for(SCATTER * room), incidents / 20, incidents / 3)
         return StreetLevel(

@@ -42,11 +42,13 @@ class StreetSearch:
         rng: np.random.Generator,
         threads: int,
         start: Measure | None,
+        *,
+        is_rough: bool,
     ) -> None:
+        """`is_rough` says that the gain is known to peak between junctions and incidents."""
         self._model, self._ground, self._mass, self._rng, self._threads = model, ground, mass, rng, threads
         self.box, self._peaks = ground.box, np.empty((0, 2))
-        # Whether the gain peaks between the probes. A few true points leave those far apart.
-        self._is_rough = model.demand.exact
+        self._is_rough = is_rough
         self.deployment = Measure() if start is None else self._with_mass(start.sites, start.masses)
 
     def refine(self, sample: StreetSample, level: StreetLevel) -> None:
@@ -109,7 +111,7 @@ class StreetSearch:
         self.overshoot *= BESIDE_ATOMS if self._probes_suffice else 1.0
         sites = probes.points
         if self._is_rough and not self._probes_suffice and not self._ground.is_sites:
-            slack = max(harmless / mass, 0.15 * (self._found - gain.spent / mass))
+            slack = max(harmless / mass, 0.1 * (self._found - gain.spent / mass))
             _, between, more = bound_gain(
                 gain, self._ground, self._found, self._worthwhile, slack, lambda: False
             )
