@@ -68,7 +68,13 @@ def street_summary(fields: Fields, score: Score, searched: bool) -> dict[str, An
         legs = network.locate(region.points[demand.counts > 0], region.threads).leg
     usual, long = _walk_ratios(network, score.samples[0], region.threads)
     by_unit = None
-    if searched and fields.amounts is None and not demand.is_points and not region.ground.is_sites:
+    if (
+        searched
+        and fields.volunteers
+        and fields.amounts is None
+        and not demand.is_points
+        and not region.ground.is_sites
+    ):
         by_unit = _survival_by_unit(region, fields.shown, score)
     return {
         "length_km": parts.sum() / 1000,
