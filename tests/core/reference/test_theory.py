@@ -153,7 +153,7 @@ def test_fcfw_decreases_sufficiently(seed, mass):
 def test_the_error_is_seen_to_fall_faster_than_1_over_k(method):
     """The theorems' constants are so loose that a solver that never moves would meet them."""
     case = core.Case(points=SQUARE)
-    optimum = core.solve(case, 1, gap=2e-5, threads=1)
+    optimum = core.solve(case, 1, gap=5e-6, threads=1)
     lines = iterations_of(core.solve(case, 1, method=method, gap=0, iterations=160, threads=1))
     errors = np.array([lines[k].value - optimum.bound for k in (5, 10, 20, 40, 80, 160)])
     assert (np.diff(errors) < 0).all()
