@@ -49,10 +49,10 @@ def solve_exactly(
 
 def recombined(choices: list[Choice], deadline: float, nodes: int) -> Choice:
     """The best choice that keeps the sites which all of these share, and takes the rest from any of them."""
-    first, chosen = choices[0], np.array([choice.ranking.is_chosen for choice in choices])
+    first, votes = choices[0], np.sum([choice.ranking.is_chosen for choice in choices], axis=0)
     floors = first.benefits.unlisted.astype(np.float64)
     limits = {"time_limit": deadline - time.perf_counter(), "node_limit": nodes}
-    found = _solve(first.benefits, len(first.sites), floors, chosen.any(axis=0), chosen.all(axis=0), limits)
+    found = _solve(first.benefits, len(first.sites), floors, votes > 0, votes == len(choices), limits)
     return first if found is None else Choice(first.benefits, found[0])
 
 
