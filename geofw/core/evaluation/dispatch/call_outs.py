@@ -10,7 +10,7 @@ from geofw.core.evaluation.dispatch.calls import Calls, Trips
 from geofw.core.evaluation.dispatch.service import NEVER, Roster
 from geofw.core.evaluation.dispatch.survival_kernels import Answers, sum_answers
 from geofw.core.evaluation.dispatch.trip_kernels import find_cuts
-from geofw.core.evaluation.dispatch.ways import Singles, Targets, Ways
+from geofw.core.evaluation.dispatch.ways import PlaneWays, Singles, Targets, Ways
 from geofw.core.evaluation.dispatch.worth_kernels import tabulate_bins
 from geofw.core.geometry.box_tree import cut_radii, group_boxes
 from geofw.core.jit.simd import LANES
@@ -83,14 +83,25 @@ class CallOut(NamedTuple):
         return added, gains
 
 
-def call_out(calls: Calls, crowd: Crowd, negligible: float, vectors: int) -> Iterator[CallOut]:
-    """The calls in parts, each with enough atoms, and under `split` with so many vectors of bins."""
+def call_out(
+    calls: Calls, crowd: Crowd, negligible: float, vectors: int, *, only_scores: bool = False
+) -> Iterator[CallOut]:
+    """The calls in parts, each with enough atoms, and under `split` with so many vectors of bins.
+
+    With `only_scores`, no gain will be asked for, so a list may end once it holds all who are alerted.
+    """
     service = calls.service
     limit = min(service.reach, service.alert_radius * crowd.targets.ways.most_stretch * (1 + 1e-6))
     radii = _first_radii(calls, crowd, negligible, limit)
+    # Along streets the alert radius, a straight line, puts no limit on the way.
+    counts_alerted = only_scores and crowd.targets.ways.most_stretch == np.inf > service.alert_radius
+    if counts_alerted:
+        radii = np.minimum(radii, GROWTH * service.alert_radius)
     while len(radii):
         trips = calls.trips(crowd.targets, radii)
         cuts, at_stake = _cuts(calls, crowd, trips, radii, negligible)
+        if counts_alerted:
+            at_stake *= _chance_of_unlisted(calls, crowd, trips)
         is_short = (at_stake > negligible) & (radii < limit)
         done, short = np.flatnonzero(~is_short), np.flatnonzero(is_short)
         if len(done):
@@ -99,6 +110,20 @@ def call_out(calls: Calls, crowd: Crowd, negligible: float, vectors: int) -> Ite
             finished = calls.take(done) if len(short) else calls
             yield _arranged(finished, crowd, trips, radii[done], cuts[done], limit, vectors)
         calls, radii = calls.take(short), np.minimum(GROWTH * radii[short] + limit / 100, limit)
+
+
+def _chance_of_unlisted(calls: Calls, crowd: Crowd, trips: Trips) -> Floats:
+    """For each incident, the chance that someone is alerted who is not among its trips."""
+    targets, reach = crowd.targets, np.full(len(calls.rows), calls.service.alert_radius)
+    nearby = targets.near(calls.spots.points, reach)
+    plane = PlaneWays()
+    alerted = plane.within(calls.spots, plane.locate(targets.points[nearby], 1), reach)
+
+    def mass(first: Ints, atoms: Ints) -> Floats:
+        return np.diff(np.append(0.0, np.cumsum(crowd.masses[atoms]))[first])
+
+    unlisted = mass(alerted.first, nearby[alerted.members]) - mass(trips.first, trips.sites[trips.members])
+    return -np.expm1(-np.maximum(unlisted, 0.0))
 
 
 def _first_radii(calls: Calls, crowd: Crowd, negligible: float, limit: float) -> Floats:
@@ -117,6 +142,17 @@ def _first_radii(calls: Calls, crowd: Crowd, negligible: float, limit: float) ->
     if service.rule != "direct":
         is_useful = calls.to_cabinet <= service.fetching_reach
         radii = np.where(is_useful, radii + calls.to_cabinet, radii * (service.rule == "split"))
+    # Where the ambulance has nearly always come, it does not matter how few volunteers there are.
+    cpr_alone, radius = calls.survival(service.delay_min, NEVER), min(float(radii.max()), limit)
+    while radius > limit / 1000:
+        radius /= 1.25
+        time = service.delay_min + service.pace * radius
+        worth = (
+            calls.survival(time, NEVER) - calls.floors + calls.survival(service.delay_min, time) - cpr_alone
+        )
+        if (worth >= negligible).all():
+            break
+        radii = np.where(worth < negligible, np.minimum(radii, radius), radii)
     return np.minimum(radii, limit)
 
 

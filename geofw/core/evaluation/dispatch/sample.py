@@ -61,7 +61,9 @@ class DispatchSample(Sample):
             crowd = Crowd(self.ways, period, new, self.threads)
 
             def add(batch: Calls, crowd: Crowd = crowd, share: float = period.share) -> None:
-                for out in call_out(batch, crowd, max(negligible, self._finest), SCORING_VECTORS):
+                for out in call_out(
+                    batch, crowd, max(negligible, self._finest), SCORING_VECTORS, only_scores=True
+                ):
                     none = np.zeros(len(out.radii))
                     added[out.calls.rows] += share * out.sum(crowd.absent, crowd.odds, none, none, None, 0)[0]
 
@@ -73,7 +75,7 @@ class DispatchSample(Sample):
         self, deployment: Deployment, level: Level | None = None, *, smooth: bool = False
     ) -> "DispatchGain":
         # A map need not show the last digits, which cost the widest search.
-        negligible = level.negligible if level else self.model.negligible * (100 if smooth else 1)
+        negligible = level.negligible if level else self.model.negligible * (1000 if smooth else 1)
         gain = self._gain(deployment, negligible)
         most = MAP_POINTS if self.model.demand.exact else MAP_INCIDENTS
         if not smooth or gain.in_reach < 1.5 * most:

@@ -57,13 +57,16 @@ class Targets:
         self.spots = ways.locate(self.points, threads) if len(points) else None
         self.tree = build_tree(np.hstack([self.points, self.points]))
 
+    def near(self, points: Floats, radii: Floats) -> Ints:
+        """Some rows, among which are all those within each point's radius in a straight line."""
+        widest = np.maximum.reduceat(radii, np.arange(0, len(radii), LANES)) * (1 + 1e-6)
+        is_near = np.zeros(len(self.points), bool)
+        is_near[near(self.tree, group_boxes(points, LANES), widest, False, 1).members] = True
+        return np.flatnonzero(is_near)
+
     def within(self, origins: Any, radii: Floats, alert_radius: float = math.inf) -> tuple[Ints, Pairs]:
         """The rows of the targets nearby, and the pairs, whose members count among those."""
-        boxes, starts = group_boxes(origins.points, LANES), np.arange(0, len(radii), LANES)
-        widest = np.minimum(np.maximum.reduceat(radii, starts), alert_radius) * (1 + 1e-6)
-        is_near = np.zeros(len(self.points), bool)
-        is_near[near(self.tree, boxes, widest, False, 1).members] = True
-        rows = np.flatnonzero(is_near)
+        rows = self.near(origins.points, np.minimum(radii, alert_radius))
         if self.spots is None or not len(rows):
             return rows, Pairs(
                 np.zeros(len(radii) + 1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32)
