@@ -8,6 +8,7 @@ import geofw
 from geofw.cli import interrupts
 from geofw.cli.parsing import command, pick
 from geofw.cli.terminal import Terminal
+from geofw.options import checked
 
 _SHOWN = {
     "experiment": "{}",
@@ -31,7 +32,7 @@ def paper(source: str | None, **values: Any) -> None:
       geofw paper --out experiments
     """
     reading = pick(values, "demand")
-    if source is None and any(value not in (None, "error") for value in reading.values()):
+    if source is None and reading != checked("paper", "demand", {}):
         raise click.UsageError("There is no file to read with those options. Give UNITS, or leave them out.")
     if values["out"] == "":
         raise click.UsageError("--out is empty. Give a folder's name.")

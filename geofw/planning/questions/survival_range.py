@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import score, survival_at
+from geofw.core.evaluation.scoring import Scorer, survival_at
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.streets.allowed import StreetGround
 from geofw.core.problem import Deployment, Incidents, Measure
@@ -25,8 +25,14 @@ def survival_range(scenario: Scenario) -> tuple[float, float]:
     model, threads = region.model, region.threads
     if scenario.folds is None:
         samples = region.samples(scenario.most_volunteers if scenario.is_capped else 0.0, "ceiling")
-        scored = score(model, _most(region, np.vstack([each.points for each in samples])), samples, threads)
-        return scored.without, max(scored.without, scored.survival)
+        scorer, everyone = (
+            Scorer(model, samples, threads),
+            _most(region, np.vstack([s.points for s in samples])),
+        )
+        without, ceiling = (
+            float(scorer.survivals(new, model.negligible / 10).mean()) for new in (Measure(), everyone)
+        )
+        return without, max(without, ceiling)
     survivals = []
     for fold in range(FOLDS):
         arrests = held_out(region, fold)

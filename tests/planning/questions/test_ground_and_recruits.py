@@ -38,7 +38,10 @@ def town():
 
 
 def test_nobody_is_planned_or_drawn_in_excluded_water(town):
-    free, dry = solve(demand_of(town), 20), solve(demand_of(town), 20, exclude=layer([LAKE]), cell_size_m=50)
+    free, dry = (
+        solve(demand_of(town), 20),
+        solve(demand_of(town), 20, exclude=layer([LAKE]), cell_size_m=50, gap=0.01),
+    )
     assert free.volunteers.to_crs(CRS).within(LAKE).any()
     assert not dry.volunteers.to_crs(CRS).intersects(LAKE).any()
     assert value_at(dry, "density", [[800, 900], [1150, 900]]).tolist() == [0, 0]

@@ -110,6 +110,7 @@ def _added_in_bins(
     pairs = np.diff(lists.first)
     if (
         model.demand.exact
+        or negligible < 4 * np.finfo(np.float32).eps * curves.most_added
         or curves.bends is not None
         or curves.added.size > 2**24
         or pairs.mean() < LEAST_PAIRS
