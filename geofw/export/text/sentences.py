@@ -17,7 +17,7 @@ from geofw.export.text.goal import (
     yearly_words,
 )
 
-# Keys of a summary that bring their own words: `sentences` in text/<key>_text.py, and `section` in
+# Keys of a summary that bring their own words: `sentences` in text/features/<key>.py, and `section` in
 # report/sections/<key>.py.
 FEATURES = ("placement", "streets", "dispatch", "fairness_cost", "fairness")
 LEADING_ASSUMPTIONS = 3
@@ -34,7 +34,7 @@ _STOPS = {
 
 
 def feature_text(key: str) -> ModuleType:
-    return import_module(f"geofw.export.text.{key}_text")
+    return import_module(f"geofw.export.text.features.{key}")
 
 
 def answer(summary: Summary) -> list[str]:

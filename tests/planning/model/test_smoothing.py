@@ -29,3 +29,11 @@ def test_an_arrest_on_the_coast_stays_whole_and_an_overlap_counts_once():
 def test_too_many_cells_are_refused():
     with pytest.raises(InputError, match="larger --smooth"):
         Smoothing(np.random.default_rng(0).uniform(0, 1e5, (20_000, 2)), np.ones(20_000), 1)
+
+
+@pytest.mark.parametrize("border", [5100.0, 5130.0, 5160.0])
+def test_the_share_across_a_border_is_the_kernels_tail(border):
+    units = np.array([shapely.box(0, 0, border, 9000), shapely.box(border, 0, 9000, 9000)])
+    point, weight = np.array([[border - 100, 4510]]), np.ones(1)
+    cells = Smoothing(point, weight, 100, units)
+    assert np.bincount(cells.rows, cells.shares(point, weight))[1] == pytest.approx(0.1587, abs=0.008)

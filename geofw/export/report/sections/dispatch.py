@@ -2,7 +2,7 @@
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Section
-from geofw.export.text import dispatch_text
+from geofw.export.text.features import dispatch as dispatch_text
 from geofw.export.text.goal import Summary, goal_of, stated
 
 

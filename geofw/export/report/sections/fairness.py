@@ -2,7 +2,7 @@
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Section
-from geofw.export.text.fairness_text import nearness, out_of_reach, roughly
+from geofw.export.text.features.fairness import nearness, out_of_reach, roughly
 from geofw.export.text.formatting import figures
 from geofw.export.text.goal import RULES, goal_of
 

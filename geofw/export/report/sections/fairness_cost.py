@@ -2,8 +2,8 @@
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Listing, Section
-from geofw.export.text.fairness_cost_text import sentences
-from geofw.export.text.fairness_text import roughly
+from geofw.export.text.features.fairness import roughly
+from geofw.export.text.features.fairness_cost import sentences
 from geofw.export.text.formatting import aligned
 from geofw.export.text.goal import goal_of, stated
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Bar, Bars, Chart, Listing, Section, Series
-from geofw.export.text import placement_text
+from geofw.export.text.features import placement as placement_text
 from geofw.export.text.formatting import aligned, counted
 from geofw.export.text.goal import Summary, estimate_of, goal_of
 from geofw.export.text.unit_names import unit_names

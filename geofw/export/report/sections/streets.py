@@ -2,7 +2,7 @@
 
 from geofw.export.privacy import ShownPlan
 from geofw.export.report.section import Listing, Section
-from geofw.export.text import streets_text
+from geofw.export.text.features import streets as streets_text
 from geofw.export.text.formatting import whole_percent
 
 

@@ -1,6 +1,6 @@
 """What fairness or floors cost in all, and what the worst served gain. Light to import."""
 
-from geofw.export.text.fairness_text import roughly
+from geofw.export.text.features.fairness import roughly
 from geofw.export.text.formatting import figures
 from geofw.export.text.goal import Summary, goal_of, rough
 

@@ -1,0 +1,1 @@
+"""The sentences of each key of a summary that brings its own words."""
