@@ -108,7 +108,7 @@ def study(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--volunteers", type=float, nargs="+", default=[50, 500, 2000])
-    parser.add_argument("--smooth", nargs="*", default=["100", "200", "400", "800", "auto"], help="metres")
+    parser.add_argument("--smooth", nargs="*", default=["100", "200", "400", "800"], help="metres")
     options = parser.parse_args()
 
     folder = Path(os.environ["GEOFW_DATA"], "virginia_beach")

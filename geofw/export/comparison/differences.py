@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from geofw import __version__
+from geofw.arrays import Floats
 from geofw.export.privacy import ShownPlan
 from geofw.export.text.goal import Summary, goal_of
 from geofw.export.text.setting_words import TECHNICAL, label_of
@@ -133,13 +134,19 @@ def _keys(units: gpd.GeoDataFrame, like: gpd.GeoDataFrame) -> pd.MultiIndex:
     return pd.MultiIndex.from_frame(boxes.assign(again=boxes.groupby(list(boxes)).cumcount()))
 
 
+def _listed_shares(plan: Outcome) -> Floats:
+    """Each row's share of the arrests before smoothing, which moves some between areas."""
+    demand, column = plan.summary["demand"], "incident_share"
+    if demand["kind"] == "units" and demand["smooth_m"]:
+        # The count that reading added comes after any such column of the user's.
+        column = plan.units.filter(regex=r"^incidents(_\d+)?$").columns[-1]
+    return plan.units[column].to_numpy(float) / plan.units[column].sum()
+
+
 def _has_same_arrests(one: Outcome, other: Outcome) -> bool:
     if len(one.units) != len(other.units):
         return False
-    shares = [
-        pd.Series(plan.units["incident_share"].to_numpy(), _keys(plan.units, one.units))
-        for plan in (one, other)
-    ]
+    shares = [pd.Series(_listed_shares(plan), _keys(plan.units, one.units)) for plan in (one, other)]
     return np.allclose(shares[0], shares[1].reindex(shares[0].index), rtol=1e-6, atol=1e-12)
 
 

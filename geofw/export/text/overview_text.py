@@ -41,7 +41,7 @@ def sweep_answer(summary: Summary) -> list[str]:
         sentences.append(_range_sentence(summary))
     if plans:
         sentences += [_yearly(summary), _returns(summary), _comparison(plans), _unbeaten(plans)]
-        sentences += [_certificate(plans), straight_lines(summary)]
+        sentences += [_ranges(summary), _certificate(plans), straight_lines(summary)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -70,8 +70,16 @@ def groups_answer(summary: Summary) -> list[str]:
             f"Only {tested:,} of the {len(plans):,} plans had enough arrests to be tested on unseen ones. "
             "The others' figures are likely to be too high."
         )
+    if any(plan.get("ranges") for plan in plans):
+        sentences.append("Each group's own report gives its range under lower and higher assumptions.")
     sentences += [_unbeaten(plans), _certificate(plans), straight_lines(summary)]
     return [sentence for sentence in sentences if sentence]
+
+
+def _ranges(summary: Summary) -> str | None:
+    plan = leading_plan(summary["plans"])
+    sentence = uncertainty.ranges_sentence(summary | plan)
+    return sentence and f"For {counted(plan['volunteers'], 'volunteer')}: {sentence[0].lower()}{sentence[1:]}"
 
 
 def _total_sentence(summary: Summary) -> str | None:

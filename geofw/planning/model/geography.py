@@ -1,6 +1,7 @@
 """Where a scenario's incidents happen and its volunteers may be, in the core's terms."""
 
 import zlib
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -122,6 +123,12 @@ class Geography:
         if allowed.hull is not None:
             return Ground.hull(self.frame.to_core(allowed.hull))
         return Ground(self.frame.edges(allowed.area)[0], inset=INSET_M)
+
+    def keep_to_sites(self, map_points: Floats) -> None:
+        """Narrow the candidate sites, in a copy that is not yet in use."""
+        assert self.scenario.allowed is not None
+        self.scenario = replace(self.scenario, allowed=replace(self.scenario.allowed, sites=map_points))
+        vars(self).pop("ground", None)
 
     @cached_property
     def homes(self) -> Places:

@@ -3,11 +3,13 @@
 import time
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, fresh_samples
+from geofw.core.evaluation.scoring import Scorer, fresh_samples, survival_at
+from geofw.core.geometry.point_sets import as_complex
 from geofw.core.problem import Incidents, Measure, Score, relative_gap
 from geofw.core.siting.assessment import Assessment, assess
 from geofw.core.siting.location.choosing import Budget
@@ -26,7 +28,8 @@ from geofw.planning.progress import Progress, stage
 from geofw.planning.questions.baselines import BASELINES
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
-from geofw.planning.uncertainty.cross_validation import cross_validate
+from geofw.planning.uncertainty.cross_validation import cross_validate, held_out as held_out_arrests
+from geofw.planning.uncertainty.folds import FOLDS
 from geofw.planning.uncertainty.ranges import assumption_ranges
 
 # The search's share of the time limit. The rest is for the bound.
@@ -40,11 +43,17 @@ _LEAST_ARRESTS, _ARRESTS_EACH = 5_000, 5
 _CURVE_POINTS = 50
 _PLACING = "Choosing the sites"
 
+# The sites that each fold chose, by the width of smoothing and the fold's number.
+_FoldSites = dict[tuple[object, int], Any]
+
 
 def place_sites(placing: Placing, progress: Progress | None = None) -> Outcome:
     started, scenario = time.perf_counter(), placing.scenario
     tested = 0.0 if scenario.folds is None else 0.3
-    region, validation = cross_validate(scenario, partial(_score_fold, placing), stage(progress, 0, tested))
+    fold_sites: _FoldSites = {}
+    region, validation = cross_validate(
+        scenario, partial(_score_fold, placing, fold_sites), stage(progress, 0, tested)
+    )
     report, searching = stage(progress, tested, 1), time.perf_counter()
     report(0.0, _PLACING)
     problem, budget = siting_problem(region, placing), _budget(region, "search", _SEARCH_SHARE)
@@ -65,6 +74,8 @@ def place_sites(placing: Placing, progress: Progress | None = None) -> Outcome:
     found = _levelled(found, score)
 
     def score_plan(other: Region) -> tuple[float, float]:
+        if validation is not None:
+            return _score_unseen(other, placing, fold_sites)
         varied = _score(other, with_sites(other, placing, placement.sites), samples[:2])[0]
         return varied.survival, varied.without
 
@@ -101,16 +112,44 @@ def _budget(region: Region, purpose: str, share_of_time: float) -> Budget:
 
 
 def _score_fold(
-    placing: Placing, region: Region, fold: int, held_out: Incidents, report: Progress
+    placing: Placing, fold_sites: _FoldSites, region: Region, fold: int, held_out: Incidents, report: Progress
 ) -> dict[str, Floats]:
+    placing = _within_fold(placing, region)
     problem, budget = siting_problem(region, placing), _budget(region, f"fold {fold}", 1.0)
     sites = find_sites(problem, budget, lambda done: report(0.9 * done, _PLACING), proves=False).sites
+    fold_sites[region.scenario.demand.smooth_m, fold] = sites
     trials = with_defibrillators(play_out(problem.service, held_out, _HELD_OUT_TRIALS, budget.rng))
     choices = {"plan": sites, **simple_choices(problem, helping_radius_m(trials), budget.rng)}
     survivals = {
         name: survival_by_arrest(trials, all_of(trials, each).by_trial) for name, each in choices.items()
     }
     return survivals | {"without": survival_by_arrest(trials)}
+
+
+def _within_fold(placing: Placing, region: Region) -> Placing:
+    """Where the candidates are the arrests themselves, a fold knows only its own."""
+    allowed, candidates = region.scenario.allowed, placing.candidates
+    if candidates is None or allowed is None or allowed.sites is None or not allowed.at_arrests:
+        return placing
+    known = np.isin(as_complex(candidates.points), as_complex(allowed.sites))
+    points, by_day, by_night = (
+        each[known] for each in (candidates.points, candidates.by_day, candidates.by_night)
+    )
+    fewer = replace(candidates, points=points, by_day=by_day, by_night=by_night, rows=candidates.rows[known])
+    return replace(placing, count=min(placing.count, len(points)), candidates=fewer)
+
+
+def _score_unseen(region: Region, placing: Placing, fold_sites: _FoldSites) -> tuple[float, float]:
+    """Survival with each fold's sites and without them, at the arrests that it never saw."""
+    survivals = []
+    for fold in range(FOLDS):
+        after = with_sites(region, placing, fold_sites[region.scenario.demand.smooth_m, fold])
+        arrests = held_out_arrests(region, fold)
+        survivals.append(
+            [survival_at(each.model, Measure(), arrests, region.threads) for each in (after, region)]
+        )
+    with_them, without = np.hstack(survivals).mean(axis=1)
+    return float(with_them), float(without)
 
 
 def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> tuple[Score, float]:

@@ -65,6 +65,12 @@ def read_placing(scenario: Scenario, options: dict[str, Any]) -> Placing:
             "that --allow leaves near the arrests, and each takes one. Ask for fewer, or allow more."
         )
     warnings = dict.fromkeys([*scenario.warnings, *(candidates.warnings if candidates else ())])
+    response = scenario.response
+    if scenario.existing is None and (response.availability != 1 or response.night_availability is not None):
+        unused = (
+            "--availability and --night-availability are not used: they are of the volunteers in --existing."
+        )
+        warnings[unused + " For posts, give --post-availability." * is_posts] = None
     asked = {
         "new_aeds": None,
         "posts": None,

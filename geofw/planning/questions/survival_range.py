@@ -36,7 +36,8 @@ def survival_range(scenario: Scenario) -> tuple[float, float]:
     survivals = []
     for fold in range(FOLDS):
         arrests = held_out(region, fold)
-        everyone = _most(region, _foreseen(fold_region(region, fold), fold, arrests))
+        seen = fold_region(region, fold)
+        everyone = _most(seen, _foreseen(seen, fold, arrests))
         survivals.append([survival_at(model, new, arrests, threads) for new in (Measure(), everyone)])
     without, ceiling = np.hstack(survivals).mean(axis=1).tolist()
     return without, max(without, ceiling)

@@ -52,7 +52,7 @@ def read_allowed(
             warnings.append("--exclude takes nothing away: all its polygons lie outside the allowed ground.")
     if allowed.leaves_out and allowed.area is not None and not demand.is_points:
         allowed = replace(allowed, parts=clipped(demand.units.geometry.to_numpy(), allowed.area))
-    return replace(allowed, rows=rows), warnings
+    return replace(allowed, rows=rows, at_arrests=rows is None and allowed.sites is not None), warnings
 
 
 def shape_of(allowed: Allowed) -> shapely.Geometry:

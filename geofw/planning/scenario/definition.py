@@ -61,6 +61,7 @@ class Allowed:
         hull: The corners of the demand's convex hull, where that is the ground.
         leaves_out: Whether some of the demand may lie outside.
         parts: Where an area leaves some out, the allowed part of each unit, which may be empty.
+        at_arrests: Whether the sites are the demand's own points.
         rows: The rows of the file that `--allow` names.
         excluded: The ground where nobody is, not even by day.
     """
@@ -70,6 +71,7 @@ class Allowed:
     hull: Floats | None = None
     leaves_out: bool = False
     parts: NDArray[np.object_] | None = None
+    at_arrests: bool = False
     rows: gpd.GeoDataFrame | None = None
     excluded: shapely.Geometry | None = None
 

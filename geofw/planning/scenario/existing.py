@@ -10,6 +10,7 @@ import shapely
 from scipy import sparse
 
 from geofw.arrays import Flags, Floats
+from geofw.errors import InputError
 from geofw.inputs.demand.demand import Demand
 from geofw.inputs.service import existing_volunteers
 from geofw.inputs.service.existing_volunteers import Existing
@@ -50,8 +51,46 @@ def commuting(moves: sparse.csr_array) -> sparse.csr_array:
     return moves - sparse.diags_array(moves.diagonal())
 
 
+def has_seen_the_arrests(source: object, demand: Demand) -> bool:
+    """Whether `--existing` is a plan that follows the points of this same list of arrests."""
+    if not isinstance(source, Outcome) or source.summary["kind"] != "solve":
+        return False
+    theirs, settings = source.summary["demand"], source.summary["settings"]
+    if theirs["kind"] == "points":
+        name, condition = settings.get("source"), settings.get("where")
+    elif theirs["smooth_m"]:
+        name, condition = settings.get("incidents"), settings.get("incidents_where")
+    else:
+        return False
+    keys = ("source", "where") if demand.is_points else ("incidents", "incidents_where")
+    if (name, condition) != tuple(map(demand.settings.get, keys)) or demand._arrests is None:
+        return False
+    if theirs["kind"] != "points":
+        return True
+    # Tables in memory all have one name, so their points must tell.
+    seen = source.units.geometry.to_crs(demand.units.crs).to_numpy()
+    again = shapely.STRtree(seen).query(shapely.points(demand._arrests.points), "dwithin", 1.0)[0]
+    return len(np.unique(again)) > 0.9 * len(demand._arrests.points)
+
+
 def read_volunteers(source: Source | Outcome, demand: Demand, warnings: list[str]) -> Existing:
     """All who are in `--existing`. Adds to `warnings`."""
+    if isinstance(source, Outcome) and source.summary["kind"] == "place":
+        raise InputError(
+            "--existing takes volunteers, and this plan holds sites. For its defibrillators, give its "
+            "sites.geojson to --aeds."
+        )
+    if has_seen_the_arrests(source, demand):
+        tested = source.summary.get("cross_validation") if isinstance(source, Outcome) else None
+        warnings.append(
+            "The plan in --existing was fitted to these very arrests, so survival here is too high, and "
+            "cannot be tested on unseen ones. "
+            + (
+                f"On unseen arrests it gave {tested['survival']:.1%}."
+                if tested
+                else "Score it on later arrests."
+            )
+        )
     existing = existing_volunteers.read_existing(
         source.volunteers if isinstance(source, Outcome) else source, demand
     )

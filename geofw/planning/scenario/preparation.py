@@ -24,7 +24,12 @@ from geofw.planning.scenario.allowed import read_allowed
 from geofw.planning.scenario.combinations import check_method, check_recruiting, check_types, doubts_about
 from geofw.planning.scenario.curve_and_fleet import chosen_curve, read_fleet, with_shock_delay
 from geofw.planning.scenario.definition import Allowed, Scenario
-from geofw.planning.scenario.existing import Volunteers, read_volunteers, set_neighbours_apart
+from geofw.planning.scenario.existing import (
+    Volunteers,
+    has_seen_the_arrests,
+    read_volunteers,
+    set_neighbours_apart,
+)
 from geofw.planning.scenario.grid import check_cell_size
 from geofw.planning.scenario.neighbours import SharedVolunteers
 from geofw.planning.scenario.settings import recorded
@@ -50,7 +55,8 @@ def prepare(demand: Demand, kind: str = "solve", **options: Any) -> Scenario:
     check_recruiting(demand, kind == "solve", by_unit, given.get("cap"), daytime)
 
     warnings, folds = [*demand.warnings], None
-    if places_volunteers:
+    earlier = existing.source if isinstance(existing, SharedVolunteers) else existing
+    if places_volunteers and not has_seen_the_arrests(earlier, demand):
         folds = choose_folds(demand, given["cross_validation"], given["seed"], warnings)
     chooses_width = folds is not None and demand.smooth_m == "auto"
     demand = with_known_width(demand, places_volunteers, folds is not None, warnings)

@@ -57,6 +57,6 @@ def with_known_width(demand: Demand, is_fitted: bool, has_folds: bool, warnings:
     elif not has_folds:
         width_m = USUAL_SMOOTH_M
         warnings.append(
-            f"--smooth auto has too few arrests to choose by, and spreads each over {width_m:g} m."
+            f"--smooth auto has too few unseen arrests to choose by, and spreads each over {width_m:g} m."
         )
     return replace(demand, smooth_m=width_m)

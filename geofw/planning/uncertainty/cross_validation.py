@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geofw.arrays import Floats
+from geofw.core.geometry.point_sets import as_complex
 from geofw.core.problem import Incidents
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Summary
@@ -116,9 +117,8 @@ def cross_validate(
         WIDTHS_M[rung]
     ):
         rung += step
-    # Unsmoothed points lie beyond the narrowest width. Counts by unit lie anywhere among them.
-    rivals = [WIDTHS_M[rung], None] if rung == 0 or not scenario.demand.is_points else [WIDTHS_M[rung]]
-    region, validation = tried[max(rivals, key=survival_at)]
+    # Arrests that recur at one address, and counts by unit, can beat the best width from beyond a dip.
+    region, validation = tried[max(WIDTHS_M[rung], None, key=survival_at)]
     widths = {width_m: each.survival for width_m, (_, each) in tried.items()}
     return region, replace(validation, widths=widths, seconds=time.perf_counter() - started)
 
@@ -136,7 +136,13 @@ def fold_region(region: Region, fold: int) -> Region:
     assert folds is not None
     seen = folds.folds != fold
     effort = replace(effort, gap=max(effort.gap, FOLD_GAP), time_limit_s=effort.time_limit_s / FOLDS)
-    return region.reweighted(region.place_shares(folds.points[seen], folds.rows[seen]), effort)
+    other = region.reweighted(region.place_shares(folds.points[seen], folds.rows[seen]), effort)
+    allowed = region.scenario.allowed
+    if allowed is not None and allowed.sites is not None and allowed.at_arrests:
+        # A site at a held-out arrest would tell the plan where that is.
+        is_known = np.isin(as_complex(allowed.sites), as_complex(folds.points[seen]))
+        other.keep_to_sites(allowed.sites[is_known] if is_known.any() else allowed.sites)
+    return other
 
 
 def _validate(region: Region, score_fold: ScoreFold, progress: Progress) -> Validation:

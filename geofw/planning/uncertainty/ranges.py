@@ -77,7 +77,8 @@ def _variations(scenario: Scenario) -> Iterator[tuple[str, float, dict[float, Sc
         responding(availability=min(day * f, 1.0), night_availability=night and min(night * f, 1.0))
         for f in factors
     ]
-    yield "availability", day, {each.response.availability: each for each in answering}
+    if scenario.existing is not None or "posts" not in scenario.settings:  # sites alone have no volunteers
+        yield "availability", day, {each.response.availability: each for each in answering}
     speeds = [min(max(response.speed_kmh * factor, 0.01), 1000) for factor in SPEED_FACTORS]
     yield "speed", response.speed_kmh, {speed: responding(speed_kmh=speed) for speed in speeds}
     delays = [min(max(response.delay_min + change, 0.0), 60.0) for change in DELAY_CHANGES_MIN]

@@ -8,9 +8,15 @@ def sentences(summary: Summary) -> list[str]:
     fairness = summary["fairness"]
     sentence = (
         f"Weighing the worst-served areas more, it is as good as {roughly(fairness['equivalent_survival'])} "
-        f"everywhere, against {roughly(fairness['equivalent_ordinary'])} without that weighting."
+        f"everywhere, against {roughly(fairness['equivalent_ordinary'])} without that "
+        f"weighting{fitted_scope(summary)}."
     )
     return [text for text in (sentence, nearness(summary), out_of_reach(summary)) if text]
+
+
+def fitted_scope(summary: Summary) -> str:
+    """Under a headline from unseen arrests, what marks a figure that is not."""
+    return ", on the arrests that the plan was fitted to" if summary.get("cross_validation") else ""
 
 
 def roughly(share: float, digits: int = 3) -> str:

@@ -1,6 +1,6 @@
 """What fairness or floors cost in all, and what the worst served gain. Light to import."""
 
-from geofw.export.text.features.fairness import roughly
+from geofw.export.text.features.fairness import fitted_scope, roughly
 from geofw.export.text.formatting import figures
 from geofw.export.text.goal import Summary, goal_of, rough
 
@@ -16,7 +16,8 @@ def sentences(summary: Summary) -> list[str]:
     if lost <= max(1e-3 * (ordinary["survival"] - summary["survival_without"]), 0.005 / (yearly or 1e9)):
         cost = "next to nothing"
     return [
-        f"{' and '.join(causes).capitalize()} cost{'s' * (len(causes) == 1)} {cost}. For the tenth of "
+        f"{' and '.join(causes).capitalize()} cost{'s' * (len(causes) == 1)} {cost}"
+        f"{fitted_scope(summary)}. For the tenth of "
         f"arrests in the worst-served areas, {goal_of(summary).name} is {roughly(plan['worst_tenth'], 2)}, "
         f"against {roughly(ordinary['worst_tenth'], 2)} in the usual plan, which counts all arrests alike."
     ]
