@@ -31,7 +31,7 @@ def main(source: Path) -> None:
         gpd.sjoin(arrests.to_frame("geometry").set_geometry("geometry"), tracts).groupby(level=0).index_right
     )
     tracts["arrests"] = holders.first().value_counts().reindex(tracts.index, fill_value=0)
-    tracts["name"] = [f"Tract {int(code[5:]) / 100:g}" for code in tracts.GEOID]
+    tracts["name"] = [f"Tract {int(code[5:]) / 100:.2f}".removesuffix(".00") for code in tracts.GEOID]
     (HERE / "tracts.gpkg").unlink(missing_ok=True)
     tracts[["GEOID", "name", "arrests", "ohca", "population", "geometry"]].to_file(HERE / "tracts.gpkg")
 

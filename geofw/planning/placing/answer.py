@@ -132,9 +132,7 @@ def _within_fold(placing: Placing, region: Region) -> Placing:
     if candidates is None or allowed is None or allowed.sites is None or not allowed.at_arrests:
         return placing
     known = np.isin(as_complex(candidates.points), as_complex(allowed.sites))
-    points, by_day, by_night = (
-        each[known] for each in (candidates.points, candidates.by_day, candidates.by_night)
-    )
+    points, by_day, by_night = candidates.points[known], candidates.by_day[known], candidates.by_night[known]
     fewer = replace(candidates, points=points, by_day=by_day, by_night=by_night, rows=candidates.rows[known])
     return replace(placing, count=min(placing.count, len(points)), candidates=fewer)
 
