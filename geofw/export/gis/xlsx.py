@@ -66,6 +66,7 @@ def _fill(page: Any, sheet: Sheet) -> None:
         page.freeze_panes, page.print_title_rows = "B2", "1:1"
         page.auto_filter.ref = f"A1:{get_column_letter(len(widths))}{len(sheet.columns[0].values) + 1}"
         page.page_setup.orientation = "landscape"
+        page.row_dimensions[1].height = 2.2 * _LINE_HEIGHT  # LibreOffice does not fit it to wrapped headings
     page.sheet_properties.pageSetUpPr.fitToPage, page.page_setup.fitToHeight = True, 0
     for number, width in enumerate(widths, 1):
         page.column_dimensions[get_column_letter(number)].width = width
