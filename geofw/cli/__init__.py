@@ -1,5 +1,7 @@
 """The `geofw` command: arguments, progress and printing. Nothing heavy loads until a command runs."""
 
+import contextlib
+import ctypes
 import gc
 import os
 import sys
@@ -10,6 +12,8 @@ from geofw.cli import interrupts
 _BLAS_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # At Python's 700, the collector spends half a second on the libraries' objects as they are imported.
 _NEW_OBJECTS_PER_COLLECTION = 100_000
+# glibc's M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in bytes.
+_HEAP_SETTINGS = {-1: 2**27, -2: 2**24, -3: 2**25}
 
 
 def main() -> int:
@@ -18,6 +22,7 @@ def main() -> int:
     try:
         os.environ.update(dict.fromkeys(_BLAS_THREAD_COUNTS, "1"))
         gc.set_threshold(_NEW_OBJECTS_PER_COLLECTION)
+        _reuse_freed_memory()
 
         from geofw.cli.app import run
         from geofw.cli.terminal import silence_libraries, tolerate_code_pages
@@ -28,3 +33,11 @@ def main() -> int:
     finally:
         interrupts.finish()
         gc.freeze()  # Spares Python a last collection of every library's objects, which only delays the exit.
+
+
+def _reuse_freed_memory() -> None:
+    """Left alone, glibc hands each large array's pages back, and the next array must fault them in again."""
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError, OSError):
+            for setting, value in _HEAP_SETTINGS.items():
+                ctypes.CDLL(None).mallopt(setting, value)

@@ -1,10 +1,12 @@
 """Where each unit's residents spend the day."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from geofw.arrays import Flags, Floats, Ints
 from geofw.errors import InputError
@@ -26,7 +28,7 @@ _UNREMARKABLE = 0.001
 class Daytime:
     """`shares` (homes, places) of residents by day. What a row lacks of 1 is out of town."""
 
-    shares: sparse.csr_array
+    shares: scipy.sparse.csr_array
     warnings: tuple[str, ...] = ()
 
 
@@ -62,16 +64,18 @@ def read_daytime(source: Source, demand: Demand) -> Daytime:
     units.note_rows(
         unlisted, "unit", f"with no row in {table.name}, whose residents count as out of town all day"
     )
-    between_keys = sparse.csr_array((shares[~away], (home[~away], place[~away])), (len(keys), len(keys)))
+    between_keys = scipy.sparse.csr_array(
+        (shares[~away], (home[~away], place[~away])), (len(keys), len(keys))
+    )
     # Shapes with one key each have its residents' habits, and share its visitors by area.
     by_area = portions_by_area(keys.codes, None if demand.is_points else units.shapes)
     matrix = _of_units(keys, np.ones(len(units))) @ between_keys @ _of_units(keys, by_area).T
-    return Daytime(sparse.csr_array(matrix), table.warnings)
+    return Daytime(scipy.sparse.csr_array(matrix), table.warnings)
 
 
-def _of_units(keys: Keys, values: Floats) -> sparse.csr_array:
+def _of_units(keys: Keys, values: Floats) -> scipy.sparse.csr_array:
     unit = np.flatnonzero(keys.codes >= 0)
-    return sparse.csr_array((values[unit], (unit, keys.codes[unit])), shape=(len(values), len(keys)))
+    return scipy.sparse.csr_array((values[unit], (unit, keys.codes[unit])), shape=(len(values), len(keys)))
 
 
 def _key_column(table: Table, units: Table, mentioned: pd.Series, demand: Demand) -> str:

@@ -1,10 +1,12 @@
 """A plan as blocks of atoms, each of a fixed shape in one unit, whose amounts are all that varies."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
@@ -30,7 +32,7 @@ class Blocks:
     """
 
     sites: tuple[Floats, ...]
-    shapes: tuple[sparse.csr_array, ...]
+    shapes: tuple[scipy.sparse.csr_array, ...]
     units: Ints
     amounts: Floats
 
@@ -54,7 +56,7 @@ class Blocks:
         amounts *= (np.where(ours > 0, ours, 1e-3 * ours.mean()) / np.bincount(units, amounts).clip(1e-300))[
             units
         ]
-        shapes = sparse.block_diag([self.shapes[0], other.shapes[0]], format="csr")
+        shapes = scipy.sparse.block_diag([self.shapes[0], other.shapes[0]], format="csr")
         sites = np.vstack([self.sites[0], other.sites[0]])
         return type(self)((sites,), (shapes,), units, amounts * self.amounts.sum() / amounts.sum())
 
@@ -71,13 +73,11 @@ class Blocks:
 
 def cut_by_unit(measure: Measure, sample: UnitSample) -> Blocks:
     """An atom goes with the unit of the nearest incident, since it may lie in no unit at all."""
-    from scipy.spatial import cKDTree  # Every solve imports this module.
-
     sites, masses = measure.sites[measure.masses > 0], measure.masses[measure.masses > 0]
-    nearest = cKDTree(sample.incidents.points).query(sites)[1]
+    nearest = scipy.spatial.cKDTree(sample.incidents.points).query(sites)[1]
     units, block = np.unique(sample.units[nearest], return_inverse=True)
     amounts = np.bincount(block, masses).astype(float)
-    shape = sparse.csr_array((masses / amounts[block], (np.arange(len(sites)), block)))
+    shape = scipy.sparse.csr_array((masses / amounts[block], (np.arange(len(sites)), block)))
     return Blocks((sites,), (shape,), units, amounts)
 
 
@@ -95,5 +95,5 @@ def recruits(region: Region, amounts: Floats, rng: np.random.Generator) -> Block
         atoms = places.draw_counts(counts, rng, heights=0.5)
         even = (1 / counts[atoms.unit], (np.arange(len(atoms.unit)), atoms.unit))
         sites.append(atoms.points)
-        shapes.append(sparse.csr_array(sparse.csr_array(even) @ table.T))
+        shapes.append(scipy.sparse.csr_array(scipy.sparse.csr_array(even) @ table.T))
     return Blocks(tuple(sites), tuple(shapes), np.arange(len(amounts)), amounts)

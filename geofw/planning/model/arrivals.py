@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from geofw.arrays import Floats, Ints
 from geofw.core.problem import Incidents
@@ -146,7 +146,7 @@ class _Calls:
             minutes, chances = self.arrivals(incidents.points[batch], incidents.unit[batch], asked)
             chances = np.maximum(chances, 1e-200)
             members = (kinds[batch], np.arange(len(minutes)))
-            gather = sparse.csr_array((weights[batch], members), shape=(len(waits), len(minutes)))
+            gather = scipy.sparse.csr_array((weights[batch], members), shape=(len(waits), len(minutes)))
             waits += gather @ (chances * minutes)
             mean_chances += gather @ chances
             for deadline, total in in_time.items():
@@ -179,7 +179,5 @@ class _Bins:
         keys = self._keys_of(features)
         cells = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
         if len(unseen := np.flatnonzero(self._keys[cells] != keys)):
-            from scipy.spatial import cKDTree
-
-            cells[unseen] = cKDTree(self._examples).query(features[unseen])[1]
+            cells[unseen] = scipy.spatial.cKDTree(self._examples).query(features[unseen])[1]
         return cells

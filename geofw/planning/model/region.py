@@ -1,5 +1,7 @@
 """A scenario in the core's terms."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +9,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.dispatch.service import Roster
@@ -146,12 +148,12 @@ class Region(Geography):
         places, tables = self.recruit_profiles()
         return tuple(self.even_atoms(places, table.T @ amounts, least, purpose) for table in tables)
 
-    def recruit_profiles(self) -> tuple[Places, tuple[sparse.csr_array, ...]]:
+    def recruit_profiles(self) -> tuple[Places, tuple[scipy.sparse.csr_array, ...]]:
         """Places, and for each period the (homes, places) shares of recruits in them.
 
         Those at home keep to their unit's allowed ground. Commuters are anywhere in the unit that they visit.
         """
-        at_home = sparse.eye_array(len(self.shapes), format="csr")
+        at_home = scipy.sparse.eye_array(len(self.shapes), format="csr")
         tables = tuple(at_home if moves is None else moves for moves in self.whereabouts)
         if (
             self.scenario.daytime is None
@@ -160,7 +162,8 @@ class Region(Geography):
         ):
             return self.homes, tables
         split = (
-            sparse.hstack([sparse.diags_array(t.diagonal()), commuting(t)], format="csr") for t in tables
+            scipy.sparse.hstack([scipy.sparse.diags_array(t.diagonal()), commuting(t)], format="csr")
+            for t in tables
         )
         return self._homes_and_destinations, tuple(split)
 
@@ -273,9 +276,7 @@ class Region(Geography):
 
     def nearest_stations(self, stations: Floats) -> NearestStations:
         """Ambulances drive in a straight line."""
-        from scipy.spatial import cKDTree
-
-        tree = cKDTree(stations)
+        tree = scipy.spatial.cKDTree(stations)
         return lambda points, count: tree.query(points, range(1, count + 1))
 
     @property

@@ -86,7 +86,7 @@ def make_outcome(
         "districts": district_totals(scenario, units),
         "dispatch": dispatch_summary(fields, score),
         **findings,
-        "crs": demand.units.crs.to_string(),
+        "crs": demand.units.crs.srs,  # to_string would search every authority for a local CRS
         "demand": {
             "kind": "points" if demand.is_points else "units",
             "count": len(demand.units),

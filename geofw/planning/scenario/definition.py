@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
+import scipy
 import shapely
 from numpy.typing import NDArray
-from scipy import sparse
 
 from geofw.arrays import Floats, Ints
 from geofw.core.problem import Effort
@@ -107,7 +107,7 @@ class Scenario:
     caps: Floats | None
     floors: Floats | None
     fairness: float
-    daytime: sparse.csr_array | None
+    daytime: scipy.sparse.csr_array | None
     incidents_per_year: float | None
     dispatch: Dispatch | None = None
     folds: Folds | None = None
@@ -174,8 +174,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
             yield repr((name, column.tolist())).encode()
     elif isinstance(value, shapely.Geometry):
         yield value.wkb
-    elif sparse.issparse(value):
-        for part in sparse.find(value):
+    elif scipy.sparse.issparse(value):
+        for part in scipy.sparse.find(value):
             yield from _pieces(part.astype(np.float64))
     elif isinstance(value, np.ndarray) and value.dtype == object:
         yield b"".join(shapely.to_wkb(value))

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 import shapely
-from scipy import sparse
 
 from geofw.arrays import Flags, Floats
 from geofw.errors import InputError
@@ -46,9 +46,9 @@ def available_mass(kind: str, means: Floats) -> Floats:
     return -np.log(np.maximum(1 - means, math.exp(-SURE_MASS)))
 
 
-def commuting(moves: sparse.csr_array) -> sparse.csr_array:
+def commuting(moves: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
     """The shares of residents who spend the day in another unit than their own."""
-    return moves - sparse.diags_array(moves.diagonal())
+    return moves - scipy.sparse.diags_array(moves.diagonal())
 
 
 def has_seen_the_arrests(source: object, demand: Demand) -> bool:

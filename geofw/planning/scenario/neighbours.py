@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import scipy
 import shapely
-from scipy import sparse
 
 from geofw.arrays import Floats
 from geofw.core.geometry.sampling import Mixture
@@ -61,7 +61,7 @@ class SharedVolunteers:
         def by_unit(counts: Floats) -> Existing:
             return self._moved(self._atoms(counts, window, group), group)
 
-        def not_yet_counted(table: sparse.csr_array) -> Floats:
+        def not_yet_counted(table: scipy.sparse.csr_array) -> Floats:
             """All visitors of each unit, but for the group's own in its own units."""
             visitors = table.T @ by_row
             visitors[rows] -= (table.T @ own_by_row)[rows]

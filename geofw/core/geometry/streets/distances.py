@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
@@ -186,7 +185,7 @@ def within(
     )
     first = np.cumsum(np.concatenate([[0], *map(np.diff, firsts)]))
     columns = sorted_targets.order.astype(np.int32)[np.concatenate(members)]
-    table = sparse.csr_array(
+    table = scipy.sparse.csr_array(
         (np.concatenate(metres), columns, first), (len(radii), max(len(targets.edge), 1))
     )
     table = table[np.argsort(tiles.order)]
@@ -201,4 +200,6 @@ def from_spots(network: Network, spots: Spots) -> Floats:
     # One more node leads to the ends of each spot's edge.
     first = np.append(graph.indptr, graph.nnz + len(ways)).astype(np.int32)
     arrays = np.append(graph.data, ways), np.append(graph.indices, tails).astype(np.int32), first
-    return csgraph.dijkstra(sparse.csr_array(arrays, shape=(nodes + 1, nodes + 1)), indices=nodes)[:nodes]
+    return scipy.sparse.csgraph.dijkstra(
+        scipy.sparse.csr_array(arrays, shape=(nodes + 1, nodes + 1)), indices=nodes
+    )[:nodes]

@@ -7,8 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from geofw.arrays import Flags, Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
@@ -119,16 +118,16 @@ class Network:
         return int(np.diff(self.arcs[0]).max())
 
     @cached_property
-    def graph(self) -> sparse.csr_array:
+    def graph(self) -> scipy.sparse.csr_array:
         """For scipy, which takes the shortest of parallel arcs as long as nothing sums them."""
         first, heads, _, edges = self.arcs
         arrays = self.lengths[edges], heads.astype(np.int32), first.astype(np.int32)
-        return sparse.csr_array(arrays, shape=(self.node_count, self.node_count))
+        return scipy.sparse.csr_array(arrays, shape=(self.node_count, self.node_count))
 
     @cached_property
     def part(self) -> Ints:
         """For each edge, the number of the connected part that it is in."""
-        return csgraph.connected_components(self.graph, directed=False)[1][self.ends[:, 0]]
+        return scipy.sparse.csgraph.connected_components(self.graph, directed=False)[1][self.ends[:, 0]]
 
     @cached_property
     def straights(self) -> Floats:
