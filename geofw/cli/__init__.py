@@ -11,7 +11,7 @@ from geofw.cli import interrupts
 # The kernels take every core, and BLAS threads that spin beside them only slow them down.
 _BLAS_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # At Python's 700, the collector spends half a second on the libraries' objects as they are imported.
-_NEW_OBJECTS_PER_COLLECTION = 100_000
+_NEW_OBJECTS_PER_COLLECTION = 500_000
 # glibc's M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in bytes.
 _HEAP_SETTINGS = {-1: 2**27, -2: 2**24, -3: 2**25}
 

@@ -50,7 +50,8 @@ class Incidents:
     spacing: Floats
 
     def take(self, rows: Ints) -> Incidents:
-        return Incidents(self.points[rows], self.weights[rows], self.unit[rows], self.spacing[rows])
+        points = np.take(self.points, rows, axis=0)  # several times as fast as indexing
+        return Incidents(points, self.weights[rows], self.unit[rows], self.spacing[rows])
 
 
 class Sampler(Protocol):
@@ -185,6 +186,11 @@ class Model:
     def negligible(self) -> float:
         """The survival that a neighbour cut may leave out of a reported score."""
         return 1e-6 * self.curves.most_added
+
+    @property
+    def negligible_on_maps(self) -> float:
+        """A map shows fewer digits, and the last ones cost the widest search."""
+        return 1e-5 * self.curves.most_added
 
     @property
     def best_availability(self) -> float:

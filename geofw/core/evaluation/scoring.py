@@ -16,12 +16,20 @@ def evaluator_of(model: Model) -> Evaluator:
 
 
 def survival_at(
-    model: Model, deployment: Deployment, incidents: Incidents, threads: int | None = None
+    model: Model,
+    deployment: Deployment,
+    incidents: Incidents,
+    threads: int | None = None,
+    *,
+    for_map: bool = False,
 ) -> Floats:
     """The survival of each incident, with the existing volunteers and these new ones."""
     sample = evaluator_of(model).prepare(model, incidents, threads)
-    survival = np.empty(len(sample.order))
-    survival[sample.order] = sample.floors + sample.added(deployment, model.negligible)
+    survival, negligible = (
+        np.empty(len(sample.order)),
+        model.negligible_on_maps if for_map else model.negligible,
+    )
+    survival[sample.order] = sample.floors + sample.added(deployment, negligible)
     return survival
 
 

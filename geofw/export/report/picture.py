@@ -34,7 +34,7 @@ def write_picture(brief: Brief, leading: Listing, data: Json, path: Path) -> Non
             _draw_key(pen, part, left, legend_top + 158 + 36 * number)
     is_of_volunteers = data["pins"] and GAIN_HEADING not in leading.headings
     _draw_words(pen, brief, leading, column=1 if is_of_volunteers else -1)
-    image.save(path, "PNG", compress_level=3, dpi=(144, 144))
+    image.save(path, "PNG", compress_level=2, dpi=(144, 144))
 
 
 def _draw_words(pen: ImageDraw.ImageDraw, brief: Brief, leading: Listing, column: int) -> None:

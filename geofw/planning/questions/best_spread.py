@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, survival_at
+from geofw.core.evaluation.scoring import survival_at
 from geofw.core.problem import Incidents, Measure, Score, Solution
 from geofw.errors import InputError
 from geofw.options import declared
@@ -15,9 +15,9 @@ from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import (
     FEW_VOLUNTEERS,
+    RivalScorer,
     Spread,
     baseline_spreads,
-    negligible_beside,
     with_atoms_error,
 )
 from geofw.planning.questions.optimisation import optimise_in
@@ -108,25 +108,19 @@ def search(
     solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
-    scorer = Scorer(region.model, solution.score.samples, region.threads)
-    negligible = negligible_beside(region.model, solution.score)
-
-    def score_of(spread: Spread) -> Score:
-        survivals = scorer.survivals(spread.measures, negligible)
-        return scorer.summarise(survivals, np.array(solution.score.without))
-
+    beside = RivalScorer(region, solution.score)
     spread, score, unrounded = spread_of(region, solution), solution.score, solution.score.survival
     if solution.amounts is not None and spread.amounts is not None:
-        targets, score = spread.amounts, score_of(spread)
+        targets, score = spread.amounts, beside.score(spread)
         if np.allclose(targets, solution.amounts, rtol=0, atol=1e-6):
             unrounded = score.survival  # nothing was rounded, so any difference is the luck of the atoms
         else:
             # Atoms only understate an even spread, and the loss from rounding must compare like with like.
             unrounded = max(
-                unrounded, score_of(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival
+                unrounded, beside.score(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival
             )
     rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
-    scores = {name: score_of(rival) for name, rival in rivals.items()}
+    scores = {name: beside.score(rival, behind=score) for name, rival in rivals.items()}
     best = max(scores, key=lambda name: scores[name].survival)
     # The paper's methods are shown as they are, and a fair plan was held against the rules by its welfare.
     may_yield = scenario.method == "fast" and not scenario.fairness

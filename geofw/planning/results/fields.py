@@ -1,7 +1,7 @@
 """What a deployment achieves at each place."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -103,7 +103,9 @@ class Fields:
 
 def _in_batches(model: Model, new: Deployment, incidents: Incidents, threads: int | None) -> Floats:
     batches = np.array_split(np.arange(len(incidents.points)), len(incidents.points) // _BATCH + 1)
-    return np.concatenate([survival_at(model, new, incidents.take(batch), threads) for batch in batches])
+    return np.concatenate(
+        [survival_at(model, new, incidents.take(batch), threads, for_map=True) for batch in batches]
+    )
 
 
 def nobody_there(model: Model) -> Model:
@@ -117,13 +119,13 @@ def reached_shares(
     """The shares of arrests that anyone reaches in time, with the deployment and under `before` alone."""
     shares = []
     for minutes in REACHED_MINUTES:
-        models = [
-            region.scored_by(model, within(minutes), region.arrivals, anyone=True)
-            for model in (region.model, before)
-        ]
-        scorer, negligible = Scorer(models[0], samples, region.threads), 10 * models[0].negligible
+        in_time = partial(region.scored_by, curve=within(minutes), arrivals=region.arrivals, anyone=True)
+        scorer = Scorer(in_time(region.model), samples, region.threads)
+        negligible = scorer.model.negligible_on_maps
         share = scorer.survivals(new, negligible).mean()
-        without = Scorer(models[1], samples, region.threads).survivals(Measure(), negligible).mean()
+        if before is not region.model:
+            scorer = Scorer(in_time(before), samples, region.threads)
+        without = scorer.survivals(Measure(), negligible).mean()
         shares.append(
             {"minutes": minutes, "share": min(float(share), 1.0), "share_without": min(float(without), 1.0)}
         )

@@ -65,7 +65,7 @@ def tabulate_drops(
 
 
 @kernel
-def _occupancy(mass: Any) -> Any:
+def occupancy(mass: Any) -> Any:
     """1 − exp(−mass), with its digits kept where the mass is small."""
     u = minimum(mass, 60.0) * (1 / 64)
     value = u * (
@@ -155,7 +155,7 @@ def binned_survival(
         for k in range(bins, -1, -1):
             drop = load(drops, row + k)
             is_cut = k == bins and radii[tile] < limit  # a sure responder stands in for all beyond
-            saved = drop if is_cut else drop * _occupancy(load(inside, k))
+            saved = drop if is_cut else drop * occupancy(load(inside, k))
             added += saved
             gain += drop - saved
             add_pairs(pairs, 2 * LANES * k, own_places, 0, gain, drop - saved)
@@ -220,7 +220,7 @@ def score_in_bins(
             below = whole(minimum(knot, added.shape[1] - 2))
             store(places, 0, load(starts, tile) + below)
             near, far = load_pairs(added, 0, places, 0)
-            first_here = nobody * _occupancy(held)
+            first_here = nobody * occupancy(held)
             survival += first_here * (near + (knot - below) * (far - near))
             nobody = maximum(nobody - first_here, 1e-20)  # smaller numbers are slow, and add nothing
         store(out, tile, like(out, survival))

@@ -24,16 +24,11 @@ class PlaneSample(Sample):
     def gain(
         self, deployment: Deployment, level: PlaneLevel | None = None, *, smooth: bool = False
     ) -> GainField:
-        negligible = level.negligible if level else self.model.negligible
+        model = self.model
+        negligible = level.negligible if level else model.negligible_on_maps if smooth else model.negligible
         steps = level.steps if level else table_steps(self.tiles)
         return GainField(
-            self.model,
-            self.tiles,
-            deployment,
-            self._threads,
-            negligible=negligible,
-            steps=steps,
-            smooth=smooth,
+            model, self.tiles, deployment, self._threads, negligible=negligible, steps=steps, smooth=smooth
         )
 
     def objective(self, period: int, measure: Measure, level: PlaneLevel) -> Objective:

@@ -66,7 +66,8 @@ class StreetSample(Sample):
         if level is not None:
             return StreetGain(self.model, self._walks, deployment, level.negligible, level.steps)
         steps = int(np.clip(_REPORT_ENTRIES / len(self.order), 96, MOST_STEPS))
-        return StreetGain(self.model, self._walks, deployment, self.model.negligible, steps)
+        negligible = self.model.negligible_on_maps if smooth else self.model.negligible
+        return StreetGain(self.model, self._walks, deployment, negligible, steps)
 
     def objective(self, period: int, measure: Measure, level: Level) -> Objective:
         when, count = self.model.periods[period], len(measure.masses)

@@ -68,11 +68,11 @@ def gain_above(raster: Relaxation, multipliers: ByCell) -> Field:
         weights = _repeated(raster.field_of(row, raster.cells))
         fine.convolve(weights * unevenness, from_square, errors, blocks, threads)
         weights *= shares
-        ranges = fine.over_squares(np.maximum, weights) - fine.over_squares(np.minimum, weights)
-        fine.convolve(ranges / 4, from_site, errors, blocks, threads)
+        quartered = from_site._replace(weights=from_site.weights / 4)
+        fine.convolve(fine.over_squares(weights, threads)[1], quartered, errors, blocks, threads)
         further += weights
         fine.convolve(further, band, at_sites, blocks, threads)
-    errors += fine.over_squares(np.maximum, at_sites)
+    errors += fine.over_squares(at_sites, threads)[0]
     return errors * _touches_ground(raster, fine) * np.float32(HIGHER)
 
 
@@ -85,7 +85,7 @@ def _touches_ground(raster: Relaxation, fine: Grid) -> Flags:
     depths = _repeated(raster.depths.reshape(-1, raster.grid.side, raster.grid.side))
     unsure = np.flatnonzero(np.abs(depths) < 0.75 * raster.grid.cell_size)
     depths.ravel()[unsure] = raster.problem.ground.locate(fine.centres(unsure), raster.threads)[0]
-    return fine.over_squares(np.maximum, depths) >= -0.71 * fine.cell_size
+    return fine.over_squares(depths, raster.threads)[0] >= -0.71 * fine.cell_size
 
 
 def _envelope(raster: Relaxation, gains: Field) -> Floats:

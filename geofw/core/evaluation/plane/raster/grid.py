@@ -1,15 +1,17 @@
 """A raster that exists only where it is needed, and convolutions on it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from geofw.arrays import Flags, Floats, Ints
-from geofw.core.jit.compilation import kernel, run_parts, split_work
-from geofw.core.jit.simd import LANES, load, load_from, maximum, store
+from geofw.core.evaluation.plane.raster.block_kernels import Taps, convolve_blocks, square_extremes
+from geofw.core.jit.compilation import run_parts, split_work
+from geofw.core.jit.simd import LANES
 
 # (blocks + 1, side, side), by row and then column. The last block stays 0, and stands for all absent ones.
 Field = NDArray[np.float32]
@@ -98,14 +100,25 @@ class Grid:
             :, 0
         ]
 
-    def over_squares(self, combine: np.ufunc, field: Field) -> Field:
-        """Each cell combined with the three to its north and east."""
-        wide, out = field.copy(), np.empty_like(field)
-        combine(field[:, :, :-1], field[:, :, 1:], out=wide[:, :, :-1])
-        wide[:-1, :, -1] = combine(field[:-1, :, -1], field[self.neighbours[:, 1, 2], :, 0])
-        combine(wide[:, :-1], wide[:, 1:], out=out[:, :-1])
-        out[:, -1] = combine(wide[:, -1], wide[np.append(self.neighbours[:, 2, 1], -1), 0])
-        return out
+    def over_squares(self, field: Field, threads: int) -> tuple[Field, Field]:
+        """Of each cell and the three to its north and east: the highest value, and that less the lowest."""
+        highs, ranges = self.zeros(), self.zeros()
+        self.run(square_extremes, np.arange(len(self.corners)), 0, threads, field, highs, ranges)
+        return highs, ranges
+
+    def taps(self, stencils: Sequence[Stencil], *, takes_maximum: bool = False) -> Taps:
+        """A cell and its mirror image share a tap, which halves the multiplications."""
+        offsets, weights = [], []
+        for stencil in stencils:
+            columns = stencil.columns
+            pairs = np.column_stack([columns, columns.min(initial=0) + columns.max(initial=0) - columns])
+            kept, counts_twice = (
+                pairs[:, 0] <= pairs[:, 1],
+                (pairs[:, :1] == pairs[:, 1:]) & (not takes_maximum),
+            )
+            offsets.append(((stencil.rows[:, None] + self.side) * 3 * self.side + pairs + self.side)[kept])
+            weights.append(np.where(counts_twice, stencil.weights / 2, stencil.weights)[kept])
+        return np.cumsum([0, *map(len, offsets)]), np.concatenate(offsets), np.concatenate(weights)
 
     def convolve(
         self,
@@ -118,48 +131,13 @@ class Grid:
         takes_maximum: bool = False,
     ) -> None:
         """Add the convolution to these blocks of `out`, or raise them to the maximum under the stencil."""
-        offsets = (stencil.rows + self.side) * 3 * self.side + stencil.columns + self.side
-        arguments = blocks, self.neighbours, field, (offsets, stencil.weights, takes_maximum), out
-        work = np.full(len(blocks), self.side**2 * (1 + len(offsets) / (2 * LANES)))
-        run_parts(lambda part: _convolve(part, *arguments), split_work(work, threads), threads)
+        taps = self.taps([stencil], takes_maximum=takes_maximum)
+        self.run(convolve_blocks, blocks, len(taps[1]), threads, field[None], taps, takes_maximum, out)
 
-
-@kernel
-def _convolve(
-    part: tuple[int, int],
-    blocks: Ints,
-    neighbours: Ints,
-    field: Field,
-    stencil: tuple[Ints, NDArray[np.float32], bool],
-    out: Field,
-) -> None:
-    side, (offsets, weights, takes_maximum) = field.shape[1], stencil
-    across, width = side // LANES, 3 * side
-    window = np.empty(9 * side * side, np.float32)
-    for block in blocks[part[0] : part[1]]:
-        for row in range(width):
-            for column in range(3):
-                source = (neighbours[block, row // side, column] * side + row % side) * across
-                for k in range(across):
-                    store(window, (3 * row + column) * across + k, load(field, source + k))
-        for row in range(0, side, 4):
-            for k in range(across):
-                place, start = (block * side + row) * across + k, row * width + k * LANES
-                first, second = load(out, place), load(out, place + across)
-                third, fourth = load(out, place + 2 * across), load(out, place + 3 * across)
-                for tap in range(np.uint64(len(offsets))):
-                    value = load_from(window, start + offsets[tap])
-                    if takes_maximum:
-                        first = maximum(first, weights[tap, 0] * value)
-                        second = maximum(second, weights[tap, 1] * value)
-                        third = maximum(third, weights[tap, 2] * value)
-                        fourth = maximum(fourth, weights[tap, 3] * value)
-                    else:
-                        first += weights[tap, 0] * value
-                        second += weights[tap, 1] * value
-                        third += weights[tap, 2] * value
-                        fourth += weights[tap, 3] * value
-                store(out, place, first)
-                store(out, place + across, second)
-                store(out, place + 2 * across, third)
-                store(out, place + 3 * across, fourth)
+    def run(
+        self, kernel: Callable[..., Any], blocks: Ints, taps: int, threads: int, *arguments: Any
+    ) -> list[Any]:
+        """Share the blocks out to a kernel of block_kernels.py, which applies so many taps to each."""
+        parts = split_work(np.full(len(blocks), self.side**2 * (1 + taps / (2 * LANES))), threads)
+        neighbours = self.neighbours
+        return run_parts(lambda part: kernel(blocks[slice(*part)], neighbours, *arguments), parts, threads)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from geofw.arrays import Floats, Ints
+from geofw.core.evaluation.plane.raster.block_kernels import convolve_blocks, save_in_blocks
 from geofw.core.evaluation.plane.raster.coverage import Borders
 from geofw.core.evaluation.plane.raster.grid import ByCell, Field
 from geofw.core.evaluation.plane.raster.layout import Layout
@@ -49,6 +50,12 @@ class Relaxation:
         self.left_out = float(np.delete(shares, self.cells).sum())
         self.cell_blocks = np.unique(self.cells // grid.side**2)
         self.falls = rings.falls(self._at_centres(rng), threads)
+        self._taps = grid.taps(self._bands)
+        self._stakes = np.zeros((*self.falls.shape[:2], *grid.zeros().shape), np.float32)
+        for period, stakes, falls in zip(problem.model.periods, self._stakes, self.falls, strict=True):
+            for field, row in zip(stakes, falls, strict=True):
+                field.ravel()[self.cells] = period.share * row * self.shares
+        self._further = np.zeros_like(self._stakes[0])
         # Ramps may lie above the curve, which the layout's bound took as the most.
         sums = np.cumsum(self.falls[:, ::-1], axis=1)[:, ::-1].max(axis=(0, 2), initial=0.0)
         self.gain_elsewhere = layout.gain_elsewhere * max(float((sums / rings.tops).max()), 1.0)
@@ -85,24 +92,12 @@ class Relaxation:
             np.take(covered.ravel(), self.cells, out=row, mode="clip")
         return coverage
 
-    def gains(self, multipliers: ByCell) -> Floats:
-        """At each site, given (ramps, cells) what one more volunteer in full reach adds to an incident."""
-        gains, field, further = self.grid.zeros(), self.grid.zeros(), np.zeros(len(self.cells), np.float32)
-        for band, row in zip(self._bands[::-1], multipliers[::-1], strict=True):
-            further += row
-            field.ravel()[self.cells] = further * self.shares
-            self.grid.convolve(field, band, gains, self.promising, self.threads)
-        return gains.ravel()[self.sites].astype(np.float64)
-
     def evaluate(self, masses: Floats) -> tuple[float, Floats]:
         """The benefit, and its gradient."""
-        coverage, benefit = self.coverage(masses), 0.0
-        multipliers = np.zeros_like(coverage)
-        for period, falls in zip(self.problem.model.periods, self.falls, strict=True):
-            left = np.exp(coverage * np.float32(-period.availability))
-            left *= falls
-            saved = (falls.sum(axis=0) - left.sum(axis=0)) * self.shares
-            benefit += period.share * float(saved.sum(dtype=np.float64))
-            left *= np.float32(period.share * period.availability)
-            multipliers += left
-        return benefit, self.gains(multipliers)
+        grid, bands, threads = self.grid, self._taps, self.threads
+        availabilities = np.array([period.availability for period in self.problem.model.periods], np.float64)
+        gains, taps = grid.zeros(), len(bands[1])
+        arguments = self.field_of(masses, self.sites), bands, (self._stakes, availabilities), self._further
+        benefit = sum(grid.run(save_in_blocks, self.cell_blocks, taps, threads, *arguments))
+        grid.run(convolve_blocks, self.promising, taps, threads, self._further, bands, False, gains)
+        return benefit, gains.ravel()[self.sites].astype(np.float64)

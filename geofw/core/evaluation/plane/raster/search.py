@@ -31,7 +31,7 @@ HOPELESS = 0.7
 # Every site starts with this share of the mean mass more, since one with none would stay so.
 SEED = 0.01
 # What a cell takes on the fine raster, and for each of its ramps and periods.
-CELL_BYTES, RAMP_BYTES = 40 * FINER**2, 16
+CELL_BYTES, RAMP_BYTES = 40 * FINER**2, 24
 # Past the time limit, a larger raster's bound is not waited for.
 MOST_LATE_CELLS = 500_000
 # Sites with under this share of the mean mass are emptied, and the rest merged in squares of so many cells.
