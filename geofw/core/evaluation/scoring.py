@@ -2,6 +2,8 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +11,11 @@ from geofw.arrays import Floats
 from geofw.core.evaluation.interface import Evaluator, Gain
 from geofw.core.evaluation.plane.evaluator import Plane
 from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model, Score
+
+# So many of a score's samples are enough for a figure beside it, such as a share of arrests reached.
+FEW_SAMPLES = 3
+# They are enough for a rival too, where they give its difference from the plan to one part in so many.
+FAR_IN_ERRORS = 20
 
 
 def evaluator_of(model: Model) -> Evaluator:
@@ -81,6 +88,39 @@ class Scorer:
     def summarise(self, survivals: Floats, without: Floats) -> Score:
         error = survivals.std(ddof=1) / len(survivals) ** 0.5 if len(survivals) > 1 else 0.0
         return Score(float(survivals.mean()), float(error), float(without.mean()), self.samples)
+
+
+class RivalScorer:
+    """Scores other deployments, or the same under another model, on the samples that scored a plan."""
+
+    def __init__(self, model: Model, plan: Score, negligible: float, threads: int | None) -> None:
+        self._model, self._plan, self._negligible, self._threads = model, plan, negligible, threads
+
+    def score(self, deployment: Deployment) -> Score:
+        survivals = self._on_all(deployment, self._first.survivals(deployment, self._negligible))
+        return replace(
+            self._first.summarise(survivals, np.array(self._plan.without)), samples=self._plan.samples
+        )
+
+    def survival(self, deployment: Deployment, beside: float) -> float:
+        """As closely as its difference from the survival `beside` calls for."""
+        survivals = self._first.survivals(deployment, self._negligible)
+        error = self._plan.error * (len(self._plan.samples) / len(survivals)) ** 0.5
+        is_far = abs(survivals.mean() - beside) > FAR_IN_ERRORS * error
+        return float((survivals if is_far else self._on_all(deployment, survivals)).mean())
+
+    def _on_all(self, deployment: Deployment, on_first: Floats) -> Floats:
+        if len(on_first) == len(self._plan.samples):
+            return on_first
+        return np.append(on_first, self._others.survivals(deployment, self._negligible))
+
+    @cached_property
+    def _first(self) -> Scorer:
+        return Scorer(self._model, self._plan.samples[:FEW_SAMPLES], self._threads)
+
+    @cached_property
+    def _others(self) -> Scorer:
+        return Scorer(self._model, self._plan.samples[FEW_SAMPLES:], self._threads)
 
 
 def score(

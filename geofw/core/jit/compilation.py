@@ -63,6 +63,8 @@ def run_parts(task: Callable[[Part], Output], parts: Sequence[Part], threads: in
     is slow to wake.
     """
     count = thread_count(threads)
+    if count == 1 or len(parts) == 1:
+        return [task(part) for part in parts]
     waiting, results = deque(enumerate(parts)), {}
 
     def work() -> None:

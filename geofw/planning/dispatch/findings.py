@@ -5,12 +5,12 @@ from dataclasses import replace
 import geopandas as gpd
 
 from geofw.core.evaluation.dispatch.evaluator import Dispatcher
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import RivalScorer, Scorer
 from geofw.core.problem import Model, Score
 from geofw.planning.dispatch.definition import RULES
 from geofw.planning.dispatch.model import before_the_ambulance, service_of, ways_of
 from geofw.planning.outcome import Summary
-from geofw.planning.results.fields import Fields
+from geofw.planning.results.fields import Fields, side_samples
 from geofw.planning.results.vector_layers import free_names
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.survival_curves import within
@@ -27,26 +27,26 @@ def dispatch_summary(fields: Fields, score: Score) -> Summary | None:
     if dispatch is None:
         return None
 
-    def mean(model: Model, negligible: float = _NEGLIGIBLE_SHARE) -> float:
-        return min(
-            float(Scorer(model, score.samples, region.threads).survivals(fields.new, negligible).mean()), 1.0
-        )
+    def share(model: Model) -> float:
+        scorer = Scorer(model, side_samples(region, score.samples), region.threads)
+        return min(float(scorer.survivals(fields.new, _NEGLIGIBLE_SHARE).mean()), 1.0)
 
     rules = {dispatch.rule: score.survival}
     for rule in set(RULES) - {dispatch.rule}:
         model = region.scored_by(region.model, scenario.curve, region.arrivals, rule=rule)
-        rules[rule] = mean(model, 10 * model.negligible)
+        scorer = RivalScorer(model, score, 10 * model.negligible, region.threads)
+        rules[rule] = min(scorer.survival(fields.new, score.survival), 1.0)
     sooner = None
     if scenario.fleet is not None:
         service = service_of(scenario, region.frame, scenario.curve, region.arrivals)
         service = before_the_ambulance(service, region.arrivals)
-        sooner = mean(replace(region.model, evaluator=Dispatcher(service, ways_of(scenario))))
+        sooner = share(replace(region.model, evaluator=Dispatcher(service, ways_of(scenario))))
     register = dispatch.defibrillators
     return {
         "rule": dispatch.rule,
         "rules": {rule: rules[rule] for rule in RULES},
         "before_ambulance": sooner,
-        "within_6_min": mean(region.scored_by(region.model, within(SOON_MIN), region.arrivals)),
+        "within_6_min": share(region.scored_by(region.model, within(SOON_MIN), region.arrivals)),
         "defibrillators": 0 if register is None else len(register.points),
         "open_by_day": len(dispatch.open_points(is_night=False)),
         "open_by_night": len(dispatch.open_points(is_night=True)),

@@ -12,6 +12,8 @@ from geofw.planning.scenario.survival_curves import SurvivalCurve
 
 _TABLE_SIZE = 500_000
 _LEAST_KNOTS = 513
+# So many entries stay in the cache while every station is added to them.
+_CACHED_ENTRIES = 20_000
 _NEVER = np.array(np.inf)
 
 
@@ -54,7 +56,9 @@ def service_curves(curve: SurvivalCurve, response: Response, arrivals: Arrivals)
     volunteer_min = response.delay_min + np.linspace(0.0, reach, knots) / metres_per_minute(response)
     volunteer_min = np.minimum(volunteer_min, curve.horizon_min)  # rounding must not pass a table's last row
     added = np.zeros((len(floor), knots))
-    for station in range(minutes.shape[1]):
-        helped = curve.at(volunteer_min, minutes[:, station, None]) - alone[:, station, None]
-        added += chances[:, station, None] * helped
+    for start in range(0, len(floor), step := _CACHED_ENTRIES // knots + 1):
+        kinds = slice(start, start + step)
+        for station in range(minutes.shape[1]):
+            helped = curve.at(volunteer_min, minutes[kinds, station, None]) - alone[kinds, station, None]
+            added[kinds] += chances[kinds, station, None] * helped
     return Curves(np.minimum.accumulate(np.maximum(added, 0.0), axis=1), reach, floor, arrivals.kind_of)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -22,8 +21,6 @@ BASELINES = ("uniform", "proportional", "per_unit")
 # Beyond so many, the atoms' luck averages out well under the incidents' own.
 FEW_VOLUNTEERS = 300
 REDRAWS = 6
-# So many samples are enough for a rival where they give the plan's lead to one part in so many.
-FIRST_SAMPLES, FAR_IN_ERRORS = 3, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,32 +34,6 @@ class Spread:
 
     measures: Measure | tuple[Measure, ...]
     amounts: Floats | None = None
-
-
-class RivalScorer:
-    """Scores other spreads on the fresh samples that scored a plan."""
-
-    def __init__(self, region: Region, plan: Score) -> None:
-        self._region, self._plan, model = region, plan, region.model
-        self._negligible = negligible_beside(model, plan)
-
-    def score(self, spread: Spread, *, behind: Score | None = None) -> Score:
-        """A spread that the first few samples put far `behind` that score is spared the others."""
-        plan, scorer = self._plan, self._first
-        survivals = scorer.survivals(spread.measures, self._negligible)
-        error = plan.error * (len(plan.samples) / len(survivals)) ** 0.5
-        is_far = behind is not None and behind.survival - survivals.mean() > FAR_IN_ERRORS * error
-        if len(plan.samples) > len(survivals) and not is_far:
-            survivals = np.append(survivals, self._others.survivals(spread.measures, self._negligible))
-        return replace(scorer.summarise(survivals, np.array(plan.without)), samples=plan.samples)
-
-    @cached_property
-    def _first(self) -> Scorer:
-        return Scorer(self._region.model, self._plan.samples[:FIRST_SAMPLES], self._region.threads)
-
-    @cached_property
-    def _others(self) -> Scorer:
-        return Scorer(self._region.model, self._plan.samples[FIRST_SAMPLES:], self._region.threads)
 
 
 def negligible_beside(model: Model, score: Score) -> float:

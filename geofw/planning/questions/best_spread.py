@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import survival_at
+from geofw.core.evaluation.scoring import RivalScorer, survival_at
 from geofw.core.problem import Incidents, Measure, Score, Solution
 from geofw.errors import InputError
 from geofw.options import declared
@@ -15,9 +15,9 @@ from geofw.planning.model.region import LEAST_ATOMS, Region
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import (
     FEW_VOLUNTEERS,
-    RivalScorer,
     Spread,
     baseline_spreads,
+    negligible_beside,
     with_atoms_error,
 )
 from geofw.planning.questions.optimisation import optimise_in
@@ -108,24 +108,24 @@ def search(
     solve_seconds = time.perf_counter() - started - (validation.seconds if validation else 0.0)
 
     report(0.9, "Comparing with simple rules")
-    beside = RivalScorer(region, solution.score)
+    negligible = negligible_beside(region.model, solution.score)
+    scorer = RivalScorer(region.model, solution.score, negligible, region.threads)
     spread, score, unrounded = spread_of(region, solution), solution.score, solution.score.survival
     if solution.amounts is not None and spread.amounts is not None:
-        targets, score = spread.amounts, beside.score(spread)
+        targets, score = spread.amounts, scorer.score(spread.measures)
         if np.allclose(targets, solution.amounts, rtol=0, atol=1e-6):
             unrounded = score.survival  # nothing was rounded, so any difference is the luck of the atoms
         else:
             # Atoms only understate an even spread, and the loss from rounding must compare like with like.
-            unrounded = max(
-                unrounded, beside.score(Spread(region.recruited(solution.amounts, LEAST_ATOMS))).survival
-            )
+            unrounded = max(unrounded, scorer.score(region.recruited(solution.amounts, LEAST_ATOMS)).survival)
     rivals = baseline_spreads(region, volunteers, len(solution.measure.masses))
-    scores = {name: beside.score(rival, behind=score) for name, rival in rivals.items()}
-    best = max(scores, key=lambda name: scores[name].survival)
+    baselines = {name: scorer.survival(rival.measures, score.survival) for name, rival in rivals.items()}
+    best = max(baselines, key=baselines.__getitem__)
     # The paper's methods are shown as they are, and a fair plan was held against the rules by its welfare.
     may_yield = scenario.method == "fast" and not scenario.fairness
-    if may_yield and scores[best].survival > score.survival + score.error:
-        spread, score = rivals[best], scores[best]
+    if may_yield and baselines[best] > score.survival + score.error:
+        spread, score = rivals[best], scorer.score(rivals[best].measures)
+        baselines[best] = score.survival
     if (amounts := spread.amounts) is not None and volunteers <= FEW_VOLUNTEERS:
         score = with_atoms_error(
             score, lambda name: (region.model, region.recruited(amounts, LEAST_ATOMS, name)), region
@@ -137,7 +137,7 @@ def search(
         spread=spread,
         score=score,
         unrounded_survival=max(unrounded, score.survival),
-        baselines={name: rival.survival for name, rival in scores.items()},
+        baselines=baselines,
         solve_seconds=solve_seconds,
         seconds=time.perf_counter() - started,
         validation=validation,

@@ -3,7 +3,7 @@
 import time
 from functools import partial
 
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import RivalScorer, Scorer
 from geofw.core.problem import Incidents, Measure
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Outcome
@@ -37,11 +37,11 @@ def evaluate_scenario(scenario: Scenario, progress: Progress | None = None) -> O
     scoring_seconds = time.perf_counter() - started
 
     report(0.15, "Comparing with simple rules")
-    afresh, negligible = scorer.under(region.neighbours_alone()), negligible_beside(model, score)
+    afresh = RivalScorer(region.neighbours_alone(), score, negligible_beside(model, score), region.threads)
     rivals = baseline_spreads(region, volunteers) if volunteers else {}
     if scenario.demand.is_points:
         rivals.pop("proportional", None)  # it would know in advance the very arrests that it is scored on
-    baselines = {name: afresh.survivals(rival.measures, negligible).mean() for name, rival in rivals.items()}
+    baselines = {name: afresh.survival(rival.measures, score.survival) for name, rival in rivals.items()}
     fields = Fields(region, Measure(), region.existing_at_home, region.existing_by_unit if by_unit else None)
     findings = {}
     if scenario.settings["ranges"]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
-from geofw.core.evaluation.scoring import Scorer, gain_field, survival_at
+from geofw.core.evaluation.scoring import FEW_SAMPLES, Scorer, gain_field, survival_at
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
@@ -113,11 +113,16 @@ def nobody_there(model: Model) -> Model:
     return replace(model, periods=tuple(replace(period, existing=Measure()) for period in model.periods))
 
 
+def side_samples(region: Region, samples: tuple[Incidents, ...]) -> tuple[Incidents, ...]:
+    """Those for the shares reached in time. Under a target time one share is the score, and must equal it."""
+    return samples if region.scenario.curve.name == "within" else samples[:FEW_SAMPLES]
+
+
 def reached_shares(
     region: Region, new: Deployment, before: Model, samples: tuple[Incidents, ...]
 ) -> list[dict[str, float]]:
     """The shares of arrests that anyone reaches in time, with the deployment and under `before` alone."""
-    shares = []
+    shares, samples = [], side_samples(region, samples)
     for minutes in REACHED_MINUTES:
         in_time = partial(region.scored_by, curve=within(minutes), arrivals=region.arrivals, anyone=True)
         scorer = Scorer(in_time(region.model), samples, region.threads)

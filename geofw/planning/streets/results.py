@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer
+from geofw.core.evaluation.scoring import RivalScorer
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.streets.distances import within
 from geofw.core.geometry.streets.network import Network, Spots
@@ -119,4 +119,4 @@ def _survival_by_unit(region: StreetRegion, plan: Measure, score: Score) -> floa
         return None
     negligible = max(1e-4 * (score.survival - score.without), region.model.negligible)
     spread = region.even_atoms(region.homes, amounts)
-    return float(Scorer(region.model, score.samples, region.threads).survivals(spread, negligible).mean())
+    return RivalScorer(region.model, score, negligible, region.threads).survival(spread, score.survival)

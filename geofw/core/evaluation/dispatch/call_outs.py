@@ -9,8 +9,8 @@ from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.dispatch.calls import Calls, Trips
 from geofw.core.evaluation.dispatch.service import NEVER, Roster
 from geofw.core.evaluation.dispatch.survival_kernels import Answers, sum_answers
-from geofw.core.evaluation.dispatch.trip_kernels import find_cuts
-from geofw.core.evaluation.dispatch.ways import PlaneWays, Singles, Targets, Ways
+from geofw.core.evaluation.dispatch.trip_kernels import find_cuts, unlisted_masses
+from geofw.core.evaluation.dispatch.ways import Singles, Targets, Ways
 from geofw.core.evaluation.dispatch.worth_kernels import tabulate_bins
 from geofw.core.geometry.box_tree import cut_radii, group_boxes
 from geofw.core.jit.simd import LANES
@@ -114,15 +114,10 @@ def call_out(
 
 def _chance_of_unlisted(calls: Calls, crowd: Crowd, trips: Trips) -> Floats:
     """For each incident, the chance that someone is alerted who is not among its trips."""
-    targets, reach = crowd.targets, np.full(len(calls.rows), calls.service.alert_radius)
-    nearby = targets.near(calls.spots.points, reach)
-    plane = PlaneWays()
-    alerted = plane.within(calls.spots, plane.locate(targets.points[nearby], 1), reach)
-
-    def mass(first: Ints, atoms: Ints) -> Floats:
-        return np.diff(np.append(0.0, np.cumsum(crowd.masses[atoms]))[first])
-
-    unlisted = mass(alerted.first, nearby[alerted.members]) - mass(trips.first, trips.sites[trips.members])
+    points, radius = calls.spots.points, float(calls.service.alert_radius)
+    nearby = crowd.targets.near(points, np.full(len(points), radius))[0]
+    around = *crowd.targets.points[nearby].T.copy(), crowd.masses[nearby]
+    unlisted = unlisted_masses(points, *around, radius, trips.first, trips.members, crowd.masses[trips.sites])
     return -np.expm1(-np.maximum(unlisted, 0.0))
 
 

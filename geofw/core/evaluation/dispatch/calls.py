@@ -108,7 +108,7 @@ class Calls:
         )
         straight = _shortened(metres, slack) * np.float32(service.pace) + np.float32(service.delay_min)
         if service.rule != "direct" and len(members):
-            longest = self.detours(radii)
+            longest = np.where(first[1:] > first[:-1], self.detours(radii), 0.0)
             cabinets, onward = self.cabinets.within(self.spots, longest)
             used, columns = np.unique(onward.members, return_inverse=True)
             if len(used):

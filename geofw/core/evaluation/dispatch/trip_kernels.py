@@ -87,3 +87,26 @@ def keep_early(first: Ints, members: Indices, straight: Singles, fetched: Single
             count += np.uint64((straight[pair] <= cuts[i, 0]) | (fetched[pair] <= cuts[i, 1]))
         kept[i + 1] = count
     return kept
+
+
+@vector_kernel
+def unlisted_masses(
+    points: Floats,
+    xs: Floats,
+    ys: Floats,
+    masses: Floats,
+    radius: float,
+    first: Ints,
+    members: Indices,
+    listed_masses: Floats,
+) -> Floats:
+    """The mass within `radius` of each point in a straight line, less that of its own list."""
+    unlisted = np.empty(len(points))
+    for i in range(len(points)):
+        x, y, mass = points[i, 0], points[i, 1], 0.0
+        for j in range(len(xs)):
+            mass += masses[j] * ((xs[j] - x) ** 2 + (ys[j] - y) ** 2 <= radius * radius)
+        for pair in range(np.uint64(first[i]), np.uint64(first[i + 1])):
+            mass -= listed_masses[members[pair]]
+        unlisted[i] = mass
+    return unlisted

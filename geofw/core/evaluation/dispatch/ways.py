@@ -5,9 +5,10 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
-from geofw.arrays import Floats, Ints
+from geofw.arrays import Flags, Floats, Ints
 from geofw.core.geometry.box_tree import build_tree, group_boxes, near, spatial_order
 from geofw.core.geometry.streets import distances
 from geofw.core.geometry.streets.network import Network, Spots
@@ -33,6 +34,7 @@ class Ways(ABC):
         stretch: How many times the straight line a usual way is.
         most_stretch: The same for the longest.
         batch: How many origins are handled together. They are close, so they share a short list of targets.
+            A sort key has room for 1024.
     """
 
     stretch: float
@@ -57,21 +59,24 @@ class Targets:
         self.spots = ways.locate(self.points, threads) if len(points) else None
         self.tree = build_tree(np.hstack([self.points, self.points]))
 
-    def near(self, points: Floats, radii: Floats) -> Ints:
-        """Some rows, among which are all those within each point's radius in a straight line."""
+    def near(self, points: Floats, radii: Floats) -> tuple[Ints, Flags]:
+        """Some rows that include all within each point's radius in a straight line, and who may have any."""
         widest = np.maximum.reduceat(radii, np.arange(0, len(radii), LANES)) * (1 + 1e-6)
+        first, members = near(self.tree, group_boxes(points, LANES), widest, False, 1)
         is_near = np.zeros(len(self.points), bool)
-        is_near[near(self.tree, group_boxes(points, LANES), widest, False, 1).members] = True
-        return np.flatnonzero(is_near)
+        is_near[members] = True
+        return np.flatnonzero(is_near), np.repeat(first[1:] > first[:-1], LANES)[: len(radii)]
 
     def within(self, origins: Any, radii: Floats, alert_radius: float = math.inf) -> tuple[Ints, Pairs]:
         """The rows of the targets nearby, and the pairs, whose members count among those."""
-        rows = self.near(origins.points, np.minimum(radii, alert_radius))
+        rows, has_any = self.near(origins.points, np.minimum(radii, alert_radius))
         if self.spots is None or not len(rows):
             return rows, Pairs(
                 np.zeros(len(radii) + 1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32)
             )
-        return rows, self.ways.within(origins, self.spots.take(rows), radii, alert_radius)
+        return rows, self.ways.within(
+            origins, self.spots.take(rows), np.where(has_any, radii, 0.0), alert_radius
+        )
 
     def nearest(
         self, origins: Any, count: int, limit: float, threads: int | None, alert_radius: float = math.inf
@@ -81,9 +86,11 @@ class Targets:
         metres = np.full((len(origins.points), count), np.inf)
         if not count:
             return metres
-        from scipy.spatial import cKDTree  # slow to import, and a plain solve does without
-
-        straight = cKDTree(self.points).query(origins.points, sorted({1, count}))[0]
+        is_straight = self.ways.most_stretch == 1
+        ranks = range(1, count + 1) if is_straight else sorted({1, count})
+        straight = scipy.spatial.cKDTree(self.points).query(origins.points, ranks)[0]
+        if is_straight:
+            return np.where(straight <= min(limit, alert_radius), straight.astype(np.float32), metres)
 
         def search(rows: Ints) -> None:
             rows = rows[straight[rows, 0] <= min(limit, alert_radius)]
@@ -91,10 +98,14 @@ class Targets:
             while len(rows):
                 radii = np.minimum(radii, limit)
                 first, _, found = self.within(origins.take(rows), radii, alert_radius)[1]
-                origin = np.repeat(np.arange(len(rows)), np.diff(first))
-                rank, found = np.arange(len(found)) - first[origin], found[np.lexsort((found, origin))]
-                kept = rank < count
-                metres[rows[origin[kept]], rank[kept]] = found[kept]
+                if count == 1:
+                    has_one = first[1:] > first[:-1]
+                    metres[rows[has_one], 0] = np.minimum.reduceat(found, first[:-1][has_one])
+                else:
+                    origin = np.repeat(np.arange(len(rows)), np.diff(first))
+                    rank, found = np.arange(len(found)) - first[origin], found[np.lexsort((found, origin))]
+                    kept = rank < count
+                    metres[rows[origin[kept]], rank[kept]] = found[kept]
                 is_short = (np.diff(first) < count) & (radii < limit)
                 rows, radii = rows[is_short], 2 * radii[is_short]
 
@@ -118,7 +129,9 @@ class StreetWays(Ways):
         return self._network.locate(points, threads)
 
     def within(self, origins: Any, targets: Any, radii: Floats, alert_radius: float = math.inf) -> Pairs:
-        return Pairs(*distances.within(self._network, origins, targets, radii, 1, alert_radius))
+        return Pairs(
+            *distances.within(self._network, origins, targets, radii, 1, alert_radius, in_order=False)
+        )
 
 
 class _Points(NamedTuple):

@@ -13,7 +13,7 @@ from geofw.arrays import Floats, Ints
 from geofw.core.geometry.box_tree import spatial_order
 from geofw.core.geometry.streets.network import Network, Spots, Stretches
 from geofw.core.geometry.streets.search_kernels import Indices, Metres, search
-from geofw.core.geometry.streets.target_kernels import gather, nearest_first
+from geofw.core.geometry.streets.target_kernels import as_found, gather, nearest_first, place_lists
 from geofw.core.jit.compilation import run_parts, split_work
 from geofw.core.jit.simd import LANES
 
@@ -44,8 +44,10 @@ class Targets:
         self.order = np.argsort(spots.edge, kind="stable")
         extent = (spots.along, spots.along) if stretches is None else (stretches.start, stretches.end)
         self.rows = np.column_stack([spots.along, spots.leg, spots.points, *extent])[self.order]
-        counts = np.bincount(spots.edge + 1, minlength=len(network.lengths) + 1)
-        self.first, self.longest_leg = np.cumsum(counts).astype(np.uint32), float(spots.leg.max(initial=0))
+        # Each edge's first row. Repeating the few rows is far quicker than a running sum over all edges.
+        steps = np.diff(np.concatenate([[-1], spots.edge[self.order], [len(network.lengths)]]))
+        self.first = np.repeat(np.arange(len(steps), dtype=np.uint32), steps)
+        self.longest_leg = float(spots.leg.max(initial=0))
 
 
 class Batch(NamedTuple):
@@ -72,8 +74,9 @@ class Sources:
 
     def __init__(self, network: Network, spots: Spots, alert_radius: float, threads: int | None) -> None:
         self.network, self.alert_radius, self.threads = network, float(alert_radius), threads
+        is_off_street = spots.leg.max(initial=0.0) > 1.0
         self.order = spatial_order(
-            network.at(spots.edge, spots.along).points if spots.leg.any() else spots.points
+            network.at(spots.edge, spots.along).points if is_off_street else spots.points
         )
         self.filled = np.append(self.order, np.repeat(self.order[-1:], -len(self.order) % LANES))
         points, edge, along, leg = self.spots = spots.take(self.filled)
@@ -173,23 +176,31 @@ def within(
     limits_m: float | Floats,
     threads: int | None = None,
     alert_radius: float = math.inf,
+    *,
+    in_order: bool = True,
 ) -> Distances:
-    """For each source, the targets within its limit and within `alert_radius` in a straight line."""
+    """For each source, the targets within its limit and within `alert_radius` in a straight line.
+
+    Args:
+        in_order: Whether the nearest must come first.
+    """
     count = len(sources.edge)
     if not count:
         return Distances(np.zeros(1, np.int64), np.empty(0, np.uint32), np.empty(0, np.float32))
     tiles, sorted_targets = Sources(network, sources, alert_radius, threads), Targets(network, targets)
     radii = np.broadcast_to(np.minimum(limits_m, LONGEST_M), count)[tiles.filled].astype(np.float32)
-    firsts, members, metres = zip(
-        *tiles.search(lambda batch: batch.lists(sorted_targets), radii)[0], strict=True
-    )
-    first = np.cumsum(np.concatenate([[0], *map(np.diff, firsts)]))
-    columns = sorted_targets.order.astype(np.int32)[np.concatenate(members)]
-    table = scipy.sparse.csr_array(
-        (np.concatenate(metres), columns, first), (len(radii), max(len(targets.edge), 1))
-    )
-    table = table[np.argsort(tiles.order)]
-    return Distances(table.indptr.astype(np.int64), table.indices.astype(np.uint32), table.data)
+    listing = nearest_first if in_order else as_found
+    found = tiles.search(
+        lambda batch: (tiles.order[batch.rows], listing(*batch.walks(sorted_targets), batch.radii)), radii
+    )[0]
+    first = np.zeros(count + 1, np.int64)
+    for rows, (own_first, _, _) in found:
+        first[rows + 1] = own_first[1 : len(rows) + 1] - own_first[: len(rows)]
+    first = first.cumsum()
+    members, metres = np.empty(first[-1], np.uint32), np.empty(first[-1], np.float32)
+    for rows, lists in found:
+        place_lists(lists, first[rows], sorted_targets.order, members, metres)
+    return Distances(first, members, metres)
 
 
 def from_spots(network: Network, spots: Spots) -> Floats:

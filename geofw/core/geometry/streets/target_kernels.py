@@ -107,3 +107,30 @@ def nearest_first(rows: Ints, members: Indices, walks: Metres, radii: Metres) ->
             metres[place], listed[place] = walk, member
         first[source + 1] = first[source] + count
     return first, listed, metres
+
+
+@kernel
+def as_found(rows: Ints, members: Indices, walks: Metres, radii: Metres) -> tuple[Ints, Indices, Metres]:
+    """The same lists in no order, which is quicker."""
+    first, count = np.zeros(LANES * (len(rows) - 1) + 1, np.int64), np.uint64(0)
+    listed, metres = np.empty(walks.size + 1, np.uint32), np.empty(walks.size + 1, np.float32)
+    for source in range(len(first) - 1):
+        tile, lane, radius = source // LANES, np.uint32(source % LANES), radii[source]
+        for row in range(np.uint64(rows[tile]), np.uint64(rows[tile + 1])):
+            listed[count], metres[count] = members[row], walks[row, lane]
+            count += np.uint64(walks[row, lane] <= radius)
+        first[source + 1] = count
+    return first, listed[:count].copy(), metres[:count].copy()
+
+
+@kernel
+def place_lists(
+    lists: tuple[Ints, Indices, Metres], starts: Ints, numbers: Ints, members: Indices, metres: Metres
+) -> None:
+    """Copy the first lists to their `starts` among all, and give their members these `numbers`."""
+    first, listed, found = lists
+    for source in range(len(starts)):
+        place = np.uint64(starts[source])
+        for k in range(np.uint64(first[source]), np.uint64(first[source + 1])):
+            members[place], metres[place] = numbers[listed[k]], found[k]
+            place += np.uint64(1)
