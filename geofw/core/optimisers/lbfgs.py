@@ -55,26 +55,33 @@ def maximise(
 def maximise_masses(
     evaluate: Callable[[Floats], tuple[float, Floats]],
     start: Floats,
-    mass: float,
     evaluations: int,
     must_stop: Callable[[], bool],
-) -> tuple[Floats, float]:
-    """Better masses that sum to `mass`, and their mean gradient. Their square roots need no constraint."""
-    best, scale = (-np.inf, start, 0.0), 0.0
+    boosts: Floats | float = 1.0,
+) -> tuple[float, Floats, Floats]:
+    """The best value that was found among masses with the sum of `start`, those masses, and their gains.
 
-    def objective(roots: Floats) -> tuple[float, Floats]:
+    They are the scaled squares of free variables, so no constraint is left.
+
+    Args:
+        boosts: How many times as fast each root moves. Without that, light atoms lag.
+    """
+    mass, best, scale = float(start.sum()), (-np.inf, start, start), 0.0
+
+    def objective(point: Floats) -> tuple[float, Floats]:
         nonlocal best, scale
+        roots = boosts * point
         factor = mass / dot(roots, roots)
         masses = roots * roots * factor
         value, gains = evaluate(masses)
         mean_gain = dot(masses, gains) / mass
         if value > best[0]:
-            best = value, masses, mean_gain
+            best = value, masses, gains
         scale = scale or max(mean_gain, 1e-9 * float(gains.max()), 1e-100)
-        return value / scale, roots * (gains - mean_gain) * (2 * factor / scale)
+        return value / scale, roots * (gains - mean_gain) * (boosts * (2 * factor / scale))
 
-    maximise(objective, np.sqrt(start * (mass / start.sum())), evaluations, 0.1, must_stop)
-    return best[1:]
+    maximise(objective, np.sqrt(start) / boosts, evaluations, 0.1, must_stop)
+    return best
 
 
 @vector_kernel

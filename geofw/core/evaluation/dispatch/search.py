@@ -12,11 +12,11 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.core.evaluation.dispatch.bound import greatest_gain
 from geofw.core.evaluation.dispatch.sample import DispatchGain, DispatchSample
-from geofw.core.evaluation.interface import Level, Objective
+from geofw.core.evaluation.interface import Level
 from geofw.core.evaluation.plane.search.atoms import local_peaks, probes_round
 from geofw.core.geometry.point_sets import as_complex, merged, thinned
 from geofw.core.geometry.streets.allowed import StreetGround
-from geofw.core.optimisers.lbfgs import dot, maximise
+from geofw.core.optimisers.lbfgs import maximise_masses
 from geofw.core.problem import Measure, Problem
 
 # Of the objective in one correction, at a tolerance of 0.01.
@@ -72,9 +72,9 @@ class DispatchSearch:
             return sum(values), np.sum(gains, axis=0)
 
         evaluations = int(EVALUATIONS * max(0.01 / level.tolerance, 1.0) ** 0.4)
-        self.deployment = Measure(
-            measure.sites, _corrected(whole_day, measure.masses, evaluations, must_stop)
-        )
+        boosts = np.sqrt(np.minimum(1 + 0.3 * measure.masses.mean() / np.maximum(measure.masses, 1e-300), 10))
+        masses = maximise_masses(whole_day, measure.masses, evaluations, must_stop, boosts)[1]
+        self.deployment = Measure(measure.sites, masses)
 
     def linear_oracle(self, gain: DispatchGain, harmless: float) -> float:
         self._mean_gain, self._gains = gain.spent / self._mass, np.sum(gain.at_atoms, axis=0)
@@ -128,27 +128,3 @@ class DispatchSearch:
         masses = np.append(measure.masses[kept], np.full(len(peaks), NEW_ATOM * usual))
         sites = np.vstack([measure.sites[kept], peaks])
         self.deployment = merged(Measure(sites, masses * (self._mass / masses.sum())))
-
-
-def _corrected(
-    objective: Objective, masses: Floats, evaluations: int, must_stop: Callable[[], bool]
-) -> Floats:
-    """Better masses with the same sum. They are the scaled squares of free variables, so nothing binds."""
-    mass = float(masses.sum())
-    # A light atom's mass moves as if it were heavier, or the new ones would lag.
-    boosts = np.sqrt(np.minimum(1 + 0.3 * masses.mean() / np.maximum(masses, 1e-300), 10))
-    best, best_value, scale = masses, -np.inf, 0.0
-
-    def in_roots(point: Floats) -> tuple[float, Floats]:
-        nonlocal best, best_value, scale
-        squares = (boosts * point) ** 2
-        trial = squares * (mass / squares.sum())
-        value, gains = objective(trial)
-        if value > best_value:
-            best, best_value = trial, value
-        mean_gain = dot(trial, gains) / mass
-        scale = scale or mean_gain or 1.0
-        return value / scale, 2 * mass / squares.sum() * boosts**2 * point * (gains - mean_gain) / scale
-
-    maximise(in_roots, np.sqrt(masses) / boosts, evaluations, 0.1, must_stop)
-    return best

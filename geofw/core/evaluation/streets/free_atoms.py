@@ -12,7 +12,7 @@ from geofw.core.evaluation.streets.gain import StreetGain
 from geofw.core.evaluation.streets.sample import StreetLevel, StreetSample
 from geofw.core.geometry.point_sets import as_complex, merged, thinned
 from geofw.core.geometry.streets.allowed import StreetGround
-from geofw.core.optimisers.lbfgs import dot, maximise
+from geofw.core.optimisers.lbfgs import dot, maximise_masses
 from geofw.core.problem import Measure, Model
 
 # Of the objective in one round, at a gap of 0.01. True points are few, so they can afford more.
@@ -146,32 +146,24 @@ class StreetSearch:
 def corrected(
     objectives: Sequence[Objective], masses: Floats, evaluations: int, must_stop: Callable[[], bool]
 ) -> Floats:
-    """Better masses with the same sum. They are the squares of free variables, so no constraint is left."""
-    mass, scale = float(masses.sum()), 0.0
-    # A light atom's mass moves as if it had the mean mass more. Else new atoms would lag.
-    boosts = np.sqrt(np.minimum(1 + masses.mean() / np.maximum(masses, 1e-300), MOST_BOOST))
-    best = -np.inf, masses, masses
+    """Better masses with the same sum."""
 
     def evaluate(masses: Floats) -> tuple[float, Floats]:
-        nonlocal best
         values, gains = zip(*(objective(masses) for objective in objectives), strict=True)
-        value, gain = sum(values), sum(gains[1:], gains[0])
-        best = (value, masses, gain) if value > best[0] else best
-        return value, gain
+        return sum(values), sum(gains[1:], gains[0])
 
-    def of_roots(point: Floats) -> tuple[float, Floats]:
-        nonlocal scale
-        roots = boosts * point
-        factor = mass / dot(roots, roots)
-        value, gains = evaluate(factor * roots**2)
-        mean_gain = factor * dot(roots**2, gains) / mass
-        scale = scale or mean_gain or 1.0
-        return value / scale, (2 * factor / scale) * boosts * roots * (gains - mean_gain)
-
-    maximise(of_roots, np.sqrt(masses) / boosts, evaluations, 0.1, must_stop)
+    # A light atom's mass moves as if it had the mean mass more.
+    mass, boosts = (
+        float(masses.sum()),
+        np.sqrt(np.minimum(1 + masses.mean() / np.maximum(masses, 1e-300), MOST_BOOST)),
+    )
+    value, masses, gains = maximise_masses(evaluate, masses, evaluations, must_stop, boosts)
     # Long steps overshoot the mass of whole neighbourhoods, and the bound pays for the highest gain anywhere.
-    for power in (0.5, 0.5):
-        _, masses, gains = best
-        levelled = masses * np.clip(gains * mass / max(dot(masses, gains), 1e-300), 0.5, 2) ** power
-        evaluate(levelled * (mass / levelled.sum()))
-    return best[1]
+    for _ in range(2):
+        levelled = masses * np.clip(gains * mass / max(dot(masses, gains), 1e-300), 0.5, 2) ** 0.5
+        levelled *= mass / levelled.sum()
+        levelled_value, levelled_gains = evaluate(levelled)
+        if not levelled_value > value:
+            break
+        value, masses, gains = levelled_value, levelled, levelled_gains
+    return masses

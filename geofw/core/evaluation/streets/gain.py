@@ -9,6 +9,7 @@ from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.streets.gain_kernels import bound_over_stretches, sum_at_spots
 from geofw.core.evaluation.streets.list_kernels import ADDED, CUT, OPTIMISM, SPENT, TAIL, tabulate
 from geofw.core.evaluation.streets.walks import Listed, Walks
+from geofw.core.geometry.box_tree import build_tree, near, spatial_order
 from geofw.core.geometry.streets.distances import Batch, Targets
 from geofw.core.geometry.streets.network import Spots, Stretches
 from geofw.core.geometry.streets.search_kernels import Metres
@@ -123,10 +124,9 @@ class StreetGain:
 
     def _busy(self, points: Floats, radii: Metres) -> Ints | None:
         """The tiles that may reach one of a few points."""
-        from scipy.spatial import cKDTree
-
         if len(points) > len(radii) / LANES:
             return None
-        tiles = self._sources.spots.points.reshape(-1, LANES, 2)
-        reach = np.hypot(*(tiles - tiles[:, :1]).T).T + radii.reshape(-1, LANES)
-        return np.flatnonzero(cKDTree(points).query(tiles[:, 0])[0] <= reach.max(axis=1) + 1)
+        reach = radii.reshape(-1, LANES).max(axis=1) + 1
+        tree = build_tree(np.tile(points[spatial_order(points)], 2))
+        lists = near(tree, self._sources.boxes, reach.astype(np.float64), False, self._sources.threads)
+        return np.flatnonzero(np.diff(lists.first))

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import scipy
 
 from geofw.arrays import Floats, Ints
-from geofw.core.geometry.box_tree import spatial_order
+from geofw.core.geometry.box_tree import group_boxes, spatial_order
 from geofw.core.geometry.streets.network import Network, Spots, Stretches
 from geofw.core.geometry.streets.search_kernels import Indices, Metres, search
 from geofw.core.geometry.streets.target_kernels import as_found, gather, nearest_first, place_lists
@@ -82,6 +83,11 @@ class Sources:
         points, edge, along, leg = self.spots = spots.take(self.filled)
         # Single precision holds the number of any edge of a network within the limit on its size.
         self.columns = (*(column.astype(np.float32) for column in (edge, along, leg)), *points.T.copy())
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """The box round each tile."""
+        return group_boxes(self.spots.points, LANES)
 
     @property
     def parts(self) -> list[tuple[int, int]]:

@@ -16,7 +16,7 @@ from geofw.core.evaluation.plane.raster.rings import Rings
 from geofw.core.geometry.point_sets import merged
 from geofw.core.geometry.sampling import Mixture
 from geofw.core.jit.compilation import thread_count
-from geofw.core.optimisers.lbfgs import maximise_masses
+from geofw.core.optimisers.lbfgs import dot, maximise_masses
 from geofw.core.problem import Effort, Measure, Model, Problem
 
 # At the usual gap: the cells across a volunteer's reach, the ramps of a curve that falls all the way to 0,
@@ -65,7 +65,8 @@ def search_rasters(
         start = _start(raster, mean_gain, before, masses)
         del before
         evaluations = int(EVALUATIONS * max(scale, fineness))
-        masses, mean_gain = maximise_masses(raster.evaluate, start, problem.mass, evaluations, must_stop)
+        _, masses, gains = maximise_masses(raster.evaluate, start, evaluations, must_stop)
+        mean_gain = dot(masses, gains) / problem.mass
         if must_stop() and layout.grid.size > MOST_LATE_CELLS:
             yield Certified(_as_atoms(raster, masses), np.inf, 0.0)
         elif number or must_stop():
@@ -95,7 +96,8 @@ def _start(raster: Relaxation, mean_gain: float, before: Relaxation | None, mass
     else:
         cells = before.grid.cells_at(raster.grid.centres(raster.sites))
         masses = before.field_of(masses, before.sites).ravel()[cells].astype(np.float64)
-    return masses + SEED * (masses.mean() or 1.0)
+    masses += SEED * (masses.mean() or 1.0)
+    return masses * (raster.problem.mass / masses.sum())
 
 
 def _as_atoms(raster: Relaxation, masses: Floats) -> Measure:

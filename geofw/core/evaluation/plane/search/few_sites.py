@@ -61,7 +61,8 @@ class SiteSearch:
         evaluations = int(EVALUATIONS * max(USUAL / self._level.tolerance, 1.0) ** 0.4)
         # A site with no mass would stay so.
         seeded = np.maximum(self._masses, 0.1 * self._level.tolerance * self._masses.mean())
-        self._masses, _ = maximise_masses(self._evaluate, seeded, self._problem.mass, evaluations, must_stop)
+        seeded *= self._problem.mass / seeded.sum()
+        self._masses = maximise_masses(self._evaluate, seeded, evaluations, must_stop)[1]
 
     def linear_oracle(self, gain: Gain, harmless: float) -> float:
         added, gains = self._evaluate(self._masses)
