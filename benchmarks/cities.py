@@ -13,6 +13,7 @@ from geofw.api.questions import read_scenario
 from geofw.core.evaluation.scoring import score
 from geofw.core.problem import Measure
 from geofw.planning.model.region import Region
+from geofw.planning.regions import region_for
 
 # Cities that do not ship with geofw are left out unless GEOFW_DATA names a folder that holds them.
 DATA = Path(os.environ.get("GEOFW_DATA", "")).resolve()
@@ -31,20 +32,30 @@ class Case:
     metric: str = "l2"
     floor: float = 0.0
     best_known: float = 0.0
+    streets: Path | None = None
 
     def __str__(self) -> str:
-        return f"{self.city}, {self.volunteers}" + (", L1" if self.metric == "l1" else "")
+        travel = ", streets" if self.streets else ", L1" if self.metric == "l1" else ""
+        return f"{self.city}, {self.volunteers}{travel}"
 
     def region(self, **effort: float) -> Region:
         demand = geofw.read_demand(self.units, rate=self.rate)
-        return Region(
-            read_scenario(demand, response=geofw.Response(delay_min=0, metric=self.metric), **effort)
-        )
+        response = geofw.Response(delay_min=0, metric=self.metric)
+        return region_for(read_scenario(demand, response=response, streets=self.streets, **effort))
 
     def options(self) -> list[str]:
         """The arguments of `geofw solve`."""
         named = {"rate": self.rate, "volunteers": self.volunteers, "metric": self.metric, "delay": 0}
+        named |= {"streets": self.streets} if self.streets else {}
         return [str(self.units), *(f"--{name}={value}" for name, value in named.items())]
+
+
+STREET_CASES = [
+    Case(
+        "Virginia Beach", VIRGINIA_BEACH, "ohca", count, "l2", *known, VIRGINIA_BEACH.with_name("streets.zip")
+    )
+    for count, *known in [(50, 0.0437, 0.0438), (500, 0.1437, 0.1439), (5000, 0.2604, 0.2606)]
+]
 
 
 def all_cases() -> list[Case]:

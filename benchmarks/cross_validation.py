@@ -8,11 +8,11 @@ Exits 1 if a target is missed.
 
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from children import run_geofw
 
 import geofw
 
@@ -24,12 +24,7 @@ LAPS = 3
 def command(*arguments: object) -> tuple[float, float]:
     """Its seconds and its peak gigabytes."""
     with tempfile.TemporaryDirectory() as out:
-        start = time.perf_counter()
-        words = [sys.executable, "-m", "geofw", "solve", *map(str, arguments), "--quiet", "--out", out]
-        _, status, usage = os.wait4(subprocess.Popen(words).pid, 0)
-        if status:
-            sys.exit(f"{words} failed")
-        return time.perf_counter() - start, usage.ru_maxrss / 1e6
+        return run_geofw("solve", *arguments, out=Path(out))[1:]
 
 
 def main() -> int:

@@ -6,17 +6,14 @@ Exits 1 if a target is missed. The targets are for two cores.
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from children import run_geofw
 
 import geofw
 
@@ -32,13 +29,7 @@ MOST_GB, MOST_RATIO = 2.0, 12.0
 
 def command(out: Path, *arguments: object) -> tuple[dict, float, float]:
     """Its summary, its seconds and its peak gigabytes."""
-    words = [sys.executable, "-m", "geofw", *map(str, (*arguments, *SERVICE, "--out", out))]
-    start = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen([*words, "--quiet", "--overwrite"]).pid, 0)
-    if status:
-        sys.exit(f"{words} failed")
-    seconds = time.perf_counter() - start
-    return json.loads((out / "summary.json").read_text(encoding="utf-8")), seconds, usage.ru_maxrss / 1e6
+    return run_geofw(*arguments, *SERVICE, out=out)
 
 
 def rules(scratch: Path, ways: str, volunteers: int) -> list[str]:

@@ -8,7 +8,6 @@ spopt (the `benchmark` extra) solves another problem, maximal covering, and is h
 
 import argparse
 import importlib.util
-import json
 import os
 import shlex
 import shutil
@@ -16,14 +15,13 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from pathlib import Path
 
 import geopandas as gpd
-import psutil
-from cities import Case, all_cases, survival_of, ten_copies
+from children import run_geofw, run_python
+from cities import STREET_CASES, Case, all_cases, survival_of, ten_copies
 
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.problem import Effort, Problem
@@ -64,24 +62,13 @@ class Race:
             self.missed.append(f"{what}: {value:.5g}, not within {least:.5g} to {most:.5g}")
 
     def child(self, *arguments: object, source: Path = CHECKOUT) -> tuple[dict, float, float]:
-        """A Python process's printed JSON, its seconds and its peak gigabytes."""
-        start, peak = time.perf_counter(), 0
-        with tempfile.TemporaryFile() as out:
-            # `python -m` looks in the working folder first, which is how a run picks its geofw.
-            command = [sys.executable, *map(str, arguments)]
-            child = psutil.Popen(command, cwd=source, env=self.environment, stdout=out)
-            while child.poll() is None:
-                peak = max(peak, child.memory_info().rss)
-                time.sleep(0.05)
-            seconds = time.perf_counter() - start
-            if child.returncode:
-                raise subprocess.CalledProcessError(child.returncode, child.args)
-            out.seek(0)
-            return json.load(out), seconds, peak / 1e9
+        # `python -m` looks in the working folder first, which is how a run picks its geofw.
+        return run_python(*arguments, folder=source, environment=self.environment)
 
     def solve(self, *options: object, source: Path = CHECKOUT) -> tuple[dict, float, float]:
-        fixed = "--json", "--quiet", "--overwrite", f"--out={self.scratch / 'plan'}"
-        return self.child("-m", "geofw", "solve", *options, *fixed, source=source)
+        return run_geofw(
+            "solve", *options, out=self.scratch / "plan", folder=source, environment=self.environment
+        )
 
     def geofw(self, case: Case, *options: str, source: Path = CHECKOUT) -> Run:
         summary, seconds, gb = self.solve(*case.options(), *options, source=source)
@@ -199,7 +186,7 @@ class Race:
         self.expect("gap under an ambulance service", max(lap[1]["gap"] for lap in laps), most=0.01)
 
     def seeds(self) -> None:
-        for case in (case for case in self.cases if case.best_known):
+        for case in (case for case in (*self.cases, *STREET_CASES) if case.best_known):
             region = case.region()
             problem = Problem(region.model, region.ground, case.volunteers)
             for limit in (600, 1):

@@ -7,16 +7,14 @@ against the moments that were written. Fails past 15 s or 2 GB for a million row
 """
 
 import argparse
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from children import run_python
 
 import geofw
 
@@ -47,29 +45,19 @@ def calls(rows: int) -> pd.DataFrame:
     )
 
 
-def read(path: Path) -> tuple[float, float, float, float]:
-    """The count, the seconds on the clock and of the processor, and the peak memory in GB."""
-    start = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", READ, path], stdout=subprocess.PIPE) as child:
-        said = child.stdout.read()
-        usage = os.wait4(child.pid, 0)[2]
-    peak_gb = usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
-    return float(said), time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak_gb
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=1_000_000)
     table, failed = calls(parser.parse_args().rows), False
     moments = table["received"]
     right = (moments.between("2022-01-01", "2023-07-01", inclusive="left") & (table["priority"] != "3")).sum()
-    print("| Dates | Rows kept | Seconds | CPU seconds | GB |\n|---|---|---|---|---|")
+    print("| Dates | Rows kept | Seconds | GB |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         for name, form in SPELLINGS.items():
             cells = moments.dt.strftime(form) if form else moments.astype("datetime64[ms]").astype("int64")
             table.assign(received=cells).to_csv(path := Path(folder) / "calls.csv", index=False)
-            count, seconds, cpu_seconds, peak_gb = read(path)
-            print(f"| {name} | {count:,.0f} | {seconds:.1f} | {cpu_seconds:.1f} | {peak_gb:.2f} |")
+            count, seconds, peak_gb = run_python("-c", READ, path)
+            print(f"| {name} | {count:,.0f} | {seconds:.1f} | {peak_gb:.2f} |")
             if count != right or seconds > MOST_SECONDS or peak_gb > MOST_GB:
                 print(f"Wanted: {right:,} rows, within {MOST_SECONDS} s and {MOST_GB} GB.")
                 failed = True

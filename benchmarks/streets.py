@@ -8,19 +8,18 @@ import argparse
 import statistics
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from cities import all_cases
+from cities import STREET_CASES, all_cases
 from race import Race
 
 import geofw
 
 TRACTS, STREETS = (geofw.sample_path(f"virginia_beach/{name}") for name in ("tracts.gpkg", "streets.zip"))
-# No plan for so many volunteers should score less.
-FLOORS = {50: 0.0437, 500: 0.1437, 5000: 0.2604}
 METRES = 32618
 
 
@@ -55,10 +54,6 @@ def measure(race: Race, name: str, seeds: int, *options: object) -> tuple[float,
     return solve, whole, survival
 
 
-def plain(tracts: Path, streets: Path, volunteers: int) -> list[object]:
-    return [tracts, "--rate=ohca", f"--streets={streets}", "--delay=0", f"--volunteers={volunteers}"]
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--copies", type=int, default=10)
@@ -68,14 +63,15 @@ def main() -> int:
         race, times = Race(Path(scratch), all_cases(), "HEAD", []), {}
         demo = f"--config={TRACTS.with_name('service.toml')}"
         race.solve(demo, "--gap=0.1")  # compiles
-        for volunteers, floor in FLOORS.items():
-            name = f"{volunteers} volunteers"
-            *times[volunteers], survival = measure(
-                race, name, options.seeds, *plain(TRACTS, STREETS, volunteers)
-            )
-            race.expect(f"{name}: survival", survival, least=floor)
+        for case in STREET_CASES:
+            name = f"{case.volunteers} volunteers"
+            *times[case.volunteers], survival = measure(race, name, options.seeds, *case.options())
+            race.expect(f"{name}: survival", survival, least=case.floor)
         measure(race, "The demo's service", options.seeds, demo)
-        large = plain(*copied(options.copies, Path(scratch)), 500 * options.copies)
+        tracts, streets = copied(options.copies, Path(scratch))
+        large = replace(
+            STREET_CASES[1], units=tracts, streets=streets, volunteers=500 * options.copies
+        ).options()
         grown = measure(race, f"{options.copies} copies, 500 each", options.seeds, *large)[:2]
     for what, one, many in zip(("solve", "whole command"), times[500], grown, strict=True):
         print(f"The {what} takes {many / one:.1f} times as long for {options.copies} times the city.")

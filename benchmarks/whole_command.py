@@ -22,10 +22,12 @@ COUNTRY = DATA / "faults" / "busy-stations" / "country.gpkg"
 BOSTON = geofw.sample_path(), "--rate=arrests"
 # Further options, and how many times as fast as in version 0.1.0 the whole command should be.
 RACES = {
-    "plain": ([], 1.5),
+    "plain": (["--delay=0"], 1.5),
     "within": (["--curve=within:6"], 4.0),
     "alert": (["--alert-radius=400"], 4.0),
-    "tight": (["--gap=0.001"], 2.5),
+    "within_at_once": (["--curve=within:6", "--delay=0"], 4.0),
+    "alert_at_once": (["--alert-radius=400", "--delay=0"], 4.0),
+    "tight": (["--gap=0.001", "--delay=0"], 2.5),
 }
 
 
@@ -34,7 +36,8 @@ class WholeCommand(Race):
 
     def versus(self, name: str) -> None:
         options, speed_up = RACES[name]
-        options, sources = (*self.city.options(), *options), (CHECKOUT, self.earlier_source)
+        city, sources = self.city, (CHECKOUT, self.earlier_source)
+        options = [city.units, f"--rate={city.rate}", f"--volunteers={city.volunteers}", *options]
         if name != "tight":
             self.solve(*options)  # compiles what these options need
         # A short command is timed more often, since the machine's speed changes by the minute.

@@ -202,3 +202,13 @@ def test_names_stay_text_in_a_legacy_code_page(tmp_path):
     assert "[red]Ota-huhu[/]" in ended.stderr
     assert "\x1b" not in ended.stderr
     assert "Traceback" not in ended.stderr
+
+
+def test_a_plain_solve_waits_for_none_of_scipys_slow_imports(tmp_path):
+    arguments = "solve", geofw.sample_path(), "--rate=arrests", "--volunteers=20", *QUICK
+    for _ in range(2):  # The compiler has imports of its own.
+        said = finish(
+            start(*arguments, "--overwrite", f"--out={tmp_path}", python=("-v", "-m", "geofw"))
+        ).stderr
+    loaded = set(re.findall(r"^import '([\w.]+)'", said, re.MULTILINE))
+    assert "scipy" in loaded and not loaded & {"scipy.sparse", "scipy.spatial", "scipy.linalg"}

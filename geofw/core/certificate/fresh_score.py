@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofw.core.evaluation.scoring import Scorer, fresh_samples
-from geofw.core.problem import MARGIN_IN_ERRORS, Deployment, Measure, Model, Score
+from geofw.core.problem import MARGIN_IN_ERRORS, Deployment, Measure, Model
+from geofw.core.solution import Score
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from geofw.arrays import Floats
 from geofw.core.certificate.fresh_score import FreshScore
 from geofw.core.evaluation.scoring import evaluator_of
-from geofw.core.problem import MARGIN_IN_ERRORS, Measure, Model, Solution, Step
+from geofw.core.problem import MARGIN_IN_ERRORS, Measure, Model
+from geofw.core.solution import Solution, Step
 
 # What rounding may put between two sums that should be equal.
 ROUNDING = 1e-11

@@ -10,7 +10,8 @@ import numpy as np
 from geofw.arrays import Floats
 from geofw.core.evaluation.interface import Evaluator, Gain
 from geofw.core.evaluation.plane.evaluator import Plane
-from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model, Score
+from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model
+from geofw.core.solution import Score
 
 # So many of a score's samples are enough for a figure beside it, such as a share of arrests reached.
 FEW_SAMPLES = 3

@@ -12,7 +12,8 @@ from geofw.core.evaluation.scoring import evaluator_of
 from geofw.core.frank_wolfe.rounds import REFINEMENT, Rounds
 from geofw.core.geometry.point_sets import merged
 from geofw.core.jit.compilation import thread_count
-from geofw.core.problem import Effort, Measure, Model, OnStep, Problem, Solution
+from geofw.core.problem import Effort, Measure, Model, Problem
+from geofw.core.solution import OnStep, Solution
 
 # Tolerances fall by this factor if the gap is still missed at its own.
 TIGHTENING = 1.5

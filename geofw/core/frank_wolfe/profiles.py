@@ -13,7 +13,8 @@ from geofw.core.frank_wolfe.loop import run_search
 from geofw.core.geometry.sampling import allot
 from geofw.core.optimisers.lbfgs import dot
 from geofw.core.optimisers.projected_gradient import barzilai_borwein, onto_capped_simplex
-from geofw.core.problem import Effort, Incidents, Measure, Model, OnStep, Places, Solution
+from geofw.core.problem import Effort, Incidents, Measure, Model, Places
+from geofw.core.solution import OnStep, Solution
 
 # Of the objective in one round, at a gap of 0.01.
 EVALUATIONS = 10

@@ -14,7 +14,8 @@ from geofw.core.evaluation.interface import Certified, Diagnostics, Gain, Level,
 from geofw.core.evaluation.scoring import evaluator_of
 from geofw.core.jit.compilation import thread_count
 from geofw.core.optimisers.lbfgs import dot
-from geofw.core.problem import Deployment, Effort, Measure, Model, OnStep, Solution, Step
+from geofw.core.problem import Deployment, Effort, Measure, Model
+from geofw.core.solution import OnStep, Solution, Step
 
 # Tolerances fall by about this factor on the way to the gap.
 REFINEMENT = 2.8

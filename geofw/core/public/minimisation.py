@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from geofw.core.frank_wolfe.loop import optimise
-from geofw.core.problem import Effort, Measure, Problem, Solution, relative_gap
+from geofw.core.problem import Effort, Measure, Problem
 from geofw.core.public.case import Case, setting_of
 from geofw.core.public.checks import as_measure, as_number, as_whole
 from geofw.core.reference import METHODS, Recipe
+from geofw.core.solution import Solution, relative_gap
 from geofw.errors import InputError
 
 

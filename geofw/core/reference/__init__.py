@@ -5,11 +5,11 @@ Each is called like `frank_wolfe.loop.optimise`, and takes a `Recipe` as well.
 
 from collections.abc import Callable
 
-from geofw.core.problem import Solution
 from geofw.core.reference.lookup import lookup
 from geofw.core.reference.recursions import dfw, fcfw
 from geofw.core.reference.run import Recipe
 from geofw.core.reference.two_point import two_point
+from geofw.core.solution import Solution
 
 __all__ = ["METHODS", "Recipe"]
 

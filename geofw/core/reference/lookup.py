@@ -10,11 +10,12 @@ from geofw.arrays import Floats
 from geofw.core.geometry.box_tree import spatial_order
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.point_sets import as_complex
-from geofw.core.problem import Effort, OnStep, Problem, Solution
+from geofw.core.problem import Effort, Problem
 from geofw.core.reference.conditions import OTHER_METHODS, require_convex_survival
 from geofw.core.reference.influence import Influence
 from geofw.core.reference.run import Recipe, Run
 from geofw.core.reference.simplex import corrected
+from geofw.core.solution import OnStep, Solution
 from geofw.errors import InputError
 
 MOST_POINTS = 1000

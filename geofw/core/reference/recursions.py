@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution
+from geofw.core.problem import Effort, Measure, Problem
 from geofw.core.reference.influence import Influence
 from geofw.core.reference.run import Recipe, Run
 from geofw.core.reference.simplex import corrected
+from geofw.core.solution import OnStep, Solution
 
 EVALUATIONS = 40
 PROBES = 128

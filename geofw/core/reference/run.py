@@ -17,8 +17,9 @@ from geofw.core.evaluation.plane.search.branch_and_bound import bound_gain
 from geofw.core.evaluation.plane.sums import added_survival, table_steps
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.jit.compilation import thread_count
-from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution, Step
+from geofw.core.problem import Effort, Measure, Problem
 from geofw.core.reference.influence import Influence
+from geofw.core.solution import OnStep, Solution, Step
 
 # The paper's longest run.
 ITERATIONS = 3500

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from geofw.core.problem import Effort, Measure, OnStep, Problem, Solution
+from geofw.core.problem import Effort, Measure, Problem
 from geofw.core.reference.conditions import OTHER_METHODS, require_convex_survival
 from geofw.core.reference.run import Recipe, Run
+from geofw.core.solution import OnStep, Solution
 from geofw.errors import InputError
 
 

@@ -6,7 +6,8 @@ import geopandas as gpd
 
 from geofw.core.evaluation.dispatch.evaluator import Dispatcher
 from geofw.core.evaluation.scoring import RivalScorer, Scorer
-from geofw.core.problem import Model, Score
+from geofw.core.problem import Model
+from geofw.core.solution import Score
 from geofw.planning.dispatch.definition import RULES
 from geofw.planning.dispatch.model import before_the_ambulance, service_of, ways_of
 from geofw.planning.outcome import Summary

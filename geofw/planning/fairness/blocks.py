@@ -13,7 +13,8 @@ from geofw.core.evaluation.interface import Gain
 from geofw.core.geometry.sampling import allot
 from geofw.core.problem import Deployment, Measure
 from geofw.planning.fairness.unit_sample import UnitSample
-from geofw.planning.model.region import ATOMS_EACH, Region
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import ATOMS_EACH
 
 # A block that holds less of its unit's volunteers than this is not worth its atoms.
 _LEAST_PART = 0.1

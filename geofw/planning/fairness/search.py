@@ -14,7 +14,8 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.geometry.point_sets import merged
-from geofw.core.problem import Deployment, Measure, Solution, relative_gap
+from geofw.core.problem import Deployment, Measure
+from geofw.core.solution import Solution, relative_gap
 from geofw.errors import InputError
 from geofw.planning.fairness.balancing import balanced
 from geofw.planning.fairness.blocks import Blocks, cut_by_unit, recruits

@@ -8,11 +8,13 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import score
-from geofw.core.problem import Deployment, Measure, Solution, relative_gap
+from geofw.core.problem import Deployment, Measure
+from geofw.core.solution import Solution, relative_gap
 from geofw.planning.fairness.rounding import fairly_rounded
 from geofw.planning.fairness.search import Solver, fairest, plan_of
 from geofw.planning.fairness.unit_sample import UnitSample
-from geofw.planning.model.region import LEAST_ATOMS, Region
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import LEAST_ATOMS
 from geofw.planning.outcome import Summary
 from geofw.planning.progress import Progress
 from geofw.planning.questions.baselines import Spread, baseline_spreads

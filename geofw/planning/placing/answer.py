@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, fresh_samples, survival_at
+from geofw.core.evaluation.scoring import Scorer, fresh_samples
 from geofw.core.geometry.point_sets import as_complex
-from geofw.core.problem import Incidents, Measure, Score, relative_gap
+from geofw.core.problem import Incidents, Measure, Model
 from geofw.core.siting.assessment import Assessment, assess
 from geofw.core.siting.location.choosing import Budget
 from geofw.core.siting.placement import SitingProblem, effort_for, find_sites
@@ -18,6 +18,7 @@ from geofw.core.siting.scores import all_of, survival_by_arrest
 from geofw.core.siting.simple_rules import helping_radius_m, simple_choices
 from geofw.core.siting.trials import play_out
 from geofw.core.siting.valuation import with_defibrillators
+from geofw.core.solution import Score, relative_gap
 from geofw.inputs.wording import counted
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Outcome, Summary
@@ -28,13 +29,13 @@ from geofw.planning.progress import Progress, stage
 from geofw.planning.questions.baselines import BASELINES
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
-from geofw.planning.uncertainty.cross_validation import cross_validate, held_out as held_out_arrests
-from geofw.planning.uncertainty.folds import FOLDS
+from geofw.planning.uncertainty.cross_validation import cross_validate, unseen_survivals
 from geofw.planning.uncertainty.ranges import assumption_ranges
 
 # The search's share of the time limit. The rest is for the bound.
 _SEARCH_SHARE = 0.8
-_MARGIN_IN_ERRORS = 3
+# Fewer than the solver's, whose error is known only from 8 samples. This one is mostly from all the trials.
+_MARGIN_IN_TRIAL_ERRORS = 3
 # Values are summed in single precision, which the bound allows for as a share of the benefit.
 _ROUNDING = 1e-6
 _HELD_OUT_TRIALS = 20_000
@@ -139,15 +140,13 @@ def _within_fold(placing: Placing, region: Region) -> Placing:
 
 def _score_unseen(region: Region, placing: Placing, fold_sites: _FoldSites) -> tuple[float, float]:
     """Survival with each fold's sites and without them, at the arrests that it never saw."""
-    survivals = []
-    for fold in range(FOLDS):
+
+    def with_and_without(fold: int, _: Incidents) -> list[tuple[Model, Measure]]:
         after = with_sites(region, placing, fold_sites[region.scenario.demand.smooth_m, fold])
-        arrests = held_out_arrests(region, fold)
-        survivals.append(
-            [survival_at(each.model, Measure(), arrests, region.threads) for each in (after, region)]
-        )
-    with_them, without = np.hstack(survivals).mean(axis=1)
-    return float(with_them), float(without)
+        return [(after.model, Measure()), (region.model, Measure())]
+
+    with_them, without = unseen_survivals(region, with_and_without)
+    return with_them, without
 
 
 def _score(before: Region, after: Region, samples: tuple[Incidents, ...]) -> tuple[Score, float]:
@@ -166,7 +165,7 @@ def _levelled(found: Assessment, score: Score) -> Assessment:
 
 
 def _certificate(found: Assessment, score: Score, error: float, asked: float, is_late: bool) -> Summary:
-    margin = _MARGIN_IN_ERRORS * float(np.hypot(found.error, error))
+    margin = _MARGIN_IN_TRIAL_ERRORS * float(np.hypot(found.error, error))
     bound = score.survival + found.room + margin + _ROUNDING * (score.survival - score.without)
     gap = relative_gap(score.survival, bound, score.without)
     converged = bool(gap <= max(asked, 10 * _ROUNDING))

@@ -3,12 +3,12 @@
 import time
 from functools import partial
 
-import numpy as np
-
-from geofw.core.evaluation.scoring import score as score_on, survival_at
-from geofw.core.problem import Measure, relative_gap
+from geofw.core.evaluation.scoring import score as score_on
+from geofw.core.problem import Measure
+from geofw.core.solution import relative_gap
 from geofw.planning.fairness.solution import fairness_findings
-from geofw.planning.model.region import LEAST_ATOMS, Region
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import LEAST_ATOMS
 from geofw.planning.outcome import Outcome, Summary
 from geofw.planning.progress import Progress, stage
 from geofw.planning.questions.best_spread import BestSpread, search
@@ -16,7 +16,7 @@ from geofw.planning.questions.optimisation import most_survivors
 from geofw.planning.results.fields import Fields
 from geofw.planning.results.summary import make_outcome
 from geofw.planning.scenario.definition import Scenario
-from geofw.planning.uncertainty.cross_validation import held_out
+from geofw.planning.uncertainty.cross_validation import unseen_survivals
 from geofw.planning.uncertainty.ranges import assumption_ranges
 
 _SEARCH_SHARE = 0.75
@@ -82,12 +82,8 @@ def _score_under(found: BestSpread, region: Region) -> tuple[float, float]:
     if found.validation is None:
         scored = score_on(region.model, found.spread.measures, found.score.samples, region.threads)
         return scored.survival, scored.without
-    survivals = [
-        [
-            survival_at(region.model, new, held_out(region, fold), region.threads)
-            for new in (spread.measures, Measure())
-        ]
-        for fold, (_, spread) in found.fold_plans.items()
-    ]
-    with_plan, without = np.hstack(survivals).mean(axis=1)
-    return float(with_plan), float(without)
+    with_plan, without = unseen_survivals(
+        region,
+        lambda fold, _: [(region.model, new) for new in (found.fold_plans[fold][1].measures, Measure())],
+    )
+    return with_plan, without

@@ -11,9 +11,11 @@ from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.point_sets import merged, thinned
 from geofw.core.geometry.sampling import Points
-from geofw.core.problem import Deployment, Measure, Model, Score
+from geofw.core.problem import Deployment, Measure, Model
+from geofw.core.solution import Score
 from geofw.planning.fairness.limits import scaled_within
-from geofw.planning.model.region import ATOMS_EACH, LEAST_ATOMS, Region
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import ATOMS_EACH, LEAST_ATOMS
 from geofw.planning.questions.rounding import largest_remainders
 from geofw.planning.scenario.allowed import hull_of, polygons_of, shape_of
 

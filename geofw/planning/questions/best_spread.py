@@ -7,11 +7,13 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.scoring import RivalScorer, survival_at
-from geofw.core.problem import Incidents, Measure, Score, Solution
+from geofw.core.problem import Incidents, Measure
+from geofw.core.solution import Score, Solution
 from geofw.errors import InputError
 from geofw.options import declared
 from geofw.planning.fairness.solution import spread_of
-from geofw.planning.model.region import LEAST_ATOMS, Region
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import LEAST_ATOMS
 from geofw.planning.progress import Progress, quiet, stage
 from geofw.planning.questions.baselines import (
     FEW_VOLUNTEERS,

@@ -5,8 +5,9 @@ from typing import Any
 
 from geofw.core.frank_wolfe.loop import optimise
 from geofw.core.frank_wolfe.profiles import Profiles, optimise_profiles
-from geofw.core.problem import OnStep, Problem, Solution, Step
+from geofw.core.problem import Problem
 from geofw.core.reference import METHODS
+from geofw.core.solution import OnStep, Solution, Step
 from geofw.planning.fairness.solution import FairSolution, fair_solution
 from geofw.planning.model.region import Region
 from geofw.planning.progress import Progress, stage

@@ -4,16 +4,16 @@ import numpy as np
 import shapely
 
 from geofw.arrays import Floats
-from geofw.core.evaluation.scoring import Scorer, survival_at
+from geofw.core.evaluation.scoring import Scorer
 from geofw.core.geometry.ground import Ground
 from geofw.core.geometry.streets.allowed import StreetGround
-from geofw.core.problem import Deployment, Incidents, Measure
-from geofw.planning.model.region import LEAST_ATOMS, Region
+from geofw.core.problem import Deployment, Incidents, Measure, Model
+from geofw.planning.model.region import Region
+from geofw.planning.model.volunteer_atoms import LEAST_ATOMS
 from geofw.planning.regions import region_for
 from geofw.planning.scenario.definition import Scenario
 from geofw.planning.scenario.existing import SURE_MASS, commuting
-from geofw.planning.uncertainty.cross_validation import fold_region, held_out
-from geofw.planning.uncertainty.folds import FOLDS
+from geofw.planning.uncertainty.cross_validation import fold_region, unseen_survivals
 
 
 def survival_range(scenario: Scenario) -> tuple[float, float]:
@@ -33,13 +33,12 @@ def survival_range(scenario: Scenario) -> tuple[float, float]:
             float(scorer.survivals(new, model.negligible / 10).mean()) for new in (Measure(), everyone)
         )
         return without, max(without, ceiling)
-    survivals = []
-    for fold in range(FOLDS):
-        arrests = held_out(region, fold)
+
+    def extremes(fold: int, arrests: Incidents) -> list[tuple[Model, Deployment]]:
         seen = fold_region(region, fold)
-        everyone = _most(seen, _foreseen(seen, fold, arrests))
-        survivals.append([survival_at(model, new, arrests, threads) for new in (Measure(), everyone)])
-    without, ceiling = np.hstack(survivals).mean(axis=1).tolist()
+        return [(model, Measure()), (model, _most(seen, _foreseen(seen, fold, arrests)))]
+
+    without, ceiling = unseen_survivals(region, extremes)
     return without, max(without, ceiling)
 
 

@@ -6,7 +6,8 @@ import time
 from typing import Any
 
 from geofw import __version__
-from geofw.core.problem import Model, Score
+from geofw.core.problem import Model
+from geofw.core.solution import Score
 from geofw.planning.dispatch.findings import dispatch_summary, register_layers
 from geofw.planning.outcome import FORMAT_VERSION, Outcome, format_of
 from geofw.planning.progress import Progress, quiet

@@ -21,7 +21,7 @@ from geofw.planning.outcome import Outcome
 from geofw.planning.scenario.existing import Volunteers, commuting, read_volunteers, set_neighbours_apart
 
 # The atoms that draw each neighbour who is counted by unit, and their limits in all.
-ATOMS_EACH, LEAST_ATOMS, MOST_ATOMS = 20, 2_000, 200_000
+NEIGHBOUR_ATOMS, LEAST_NEIGHBOUR_ATOMS, MOST_NEIGHBOUR_ATOMS = 20, 2_000, 200_000
 
 
 class SharedVolunteers:
@@ -94,7 +94,9 @@ class SharedVolunteers:
             return Existing("means", shapely.get_coordinates(self._shapes[near]), counts[near])
         # The group's CRS is true to their areas, which that of a very wide demand may not be.
         shapes, _ = repair(move_shapes(self._shapes[near], self._demand.units.crs, group.units.crs))
-        count = int(np.clip(ATOMS_EACH * counts[near].sum(), LEAST_ATOMS, MOST_ATOMS))
+        count = int(
+            np.clip(NEIGHBOUR_ATOMS * counts[near].sum(), LEAST_NEIGHBOUR_ATOMS, MOST_NEIGHBOUR_ATOMS)
+        )
         atoms = Mixture(*polygon_edges(shapes), counts[near]).spread(
             counts[near], count, np.random.default_rng(0)
         )

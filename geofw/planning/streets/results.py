@@ -12,7 +12,8 @@ from geofw.core.evaluation.scoring import RivalScorer
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.streets.distances import within
 from geofw.core.geometry.streets.network import Network, Spots
-from geofw.core.problem import Incidents, Measure, Score
+from geofw.core.problem import Incidents, Measure
+from geofw.core.solution import Score
 from geofw.planning.results.fields import Fields
 from geofw.planning.scenario.grid import study_area
 from geofw.planning.streets.clipping import streets_in

@@ -1,14 +1,15 @@
 """Plan on four fifths of the arrests, and score the plan on the rest, at the points where they happened."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from geofw.arrays import Floats
+from geofw.core.evaluation.scoring import survival_at
 from geofw.core.geometry.point_sets import as_complex
-from geofw.core.problem import Incidents
+from geofw.core.problem import Deployment, Incidents, Model
 from geofw.planning.model.region import Region
 from geofw.planning.outcome import Summary
 from geofw.planning.progress import Progress, stage
@@ -121,6 +122,17 @@ def cross_validate(
     region, validation = tried[max(WIDTHS_M[rung], None, key=survival_at)]
     widths = {width_m: each.survival for width_m, (_, each) in tried.items()}
     return region, replace(validation, widths=widths, seconds=time.perf_counter() - started)
+
+
+def unseen_survivals(
+    region: Region, cases: Callable[[int, Incidents], Iterable[tuple[Model, Deployment]]]
+) -> list[float]:
+    """The mean survival in each of the `cases`, which are made from a fold's number and its own arrests."""
+    survivals = []
+    for fold in range(FOLDS):
+        arrests = held_out(region, fold)
+        survivals.append([survival_at(*case, arrests, region.threads) for case in cases(fold, arrests)])
+    return np.hstack(survivals).mean(axis=1).tolist()
 
 
 def held_out(region: Region, fold: int) -> Incidents:

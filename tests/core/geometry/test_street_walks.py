@@ -33,10 +33,15 @@ def test_walks_are_those_of_dijkstra(seed, alert_radius):
     expected[np.linalg.norm(starts[:, None] - ends, axis=2) > alert_radius] = np.inf
     first, members, metres = distances.within(streets, sources, targets, limits, 2, alert_radius)
     assert len(members) > 1000
+    unsorted = distances.within(streets, sources, targets, limits, 2, alert_radius, in_order=False)
+    assert np.array_equal(unsorted.first, first)
     for row, limit in enumerate(limits):
         own = slice(first[row], first[row + 1])
         assert metres[own] == pytest.approx(np.sort(expected[row][expected[row] <= limit]), abs=0.01)
         assert metres[own] == pytest.approx(expected[row, members[own]], abs=0.01)
+        assert sorted(zip(unsorted.members[own], unsorted.metres[own], strict=True)) == sorted(
+            zip(members[own], metres[own], strict=True)
+        )
 
 
 def test_an_overpass_is_no_junction():

@@ -12,7 +12,8 @@ from geofw.api.questions import read_scenario
 from geofw.core.evaluation.scoring import score
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
-from geofw.core.problem import Measure, Solution
+from geofw.core.problem import Measure
+from geofw.core.solution import Solution
 from geofw.planning.questions import best_spread as solving
 from geofw.planning.questions.rounding import largest_remainders
 

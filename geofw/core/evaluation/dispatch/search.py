@@ -26,7 +26,7 @@ EMPTY, NEW_ATOM = 0.02, 0.1
 # The probes of each kind in one round: as many as atoms, or up to so many while their pairs are so few.
 SPARE_PROBES, SPARE_PAIRS = 3000, 1e6
 # Peaks are added until there are so many times the level's atoms, and slowly after that.
-MOST_ATOMS = 4
+MOST_TIMES_ATOMS = 4
 FEW_PEAKS = 100
 
 
@@ -123,7 +123,9 @@ class DispatchSearch:
         measure, usual = self.deployment, self._mass / len(self.deployment.masses)
         kept = (measure.masses > EMPTY * usual) | (self._gains > self._mean_gain)
         kept[measure.masses.argmax()] = True
-        room = max(min(MOST_ATOMS * self._level.atoms - kept.sum(), kept.sum()), kept.sum() // 8, FEW_PEAKS)
+        room = max(
+            min(MOST_TIMES_ATOMS * self._level.atoms - kept.sum(), kept.sum()), kept.sum() // 8, FEW_PEAKS
+        )
         peaks, self._peaks = self._peaks[:room], self._peaks[:0]
         masses = np.append(measure.masses[kept], np.full(len(peaks), NEW_ATOM * usual))
         sites = np.vstack([measure.sites[kept], peaks])

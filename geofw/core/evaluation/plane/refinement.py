@@ -28,7 +28,7 @@ KINK_ENTRIES = 1e8
 ROUGH, USUAL = 0.1, 0.01
 BINS, STEPS = 24, 80
 # The atoms for an available volunteer, were the tolerance as wide as the margin's share of the benefit.
-ATOMS_EACH = 1.6
+SOLVER_ATOMS = 1.6
 # Shares of the room in the gap: for the scatter of the solver's sample and of a fresh one, for the kinks in
 # the tables, and for a neighbour cut on a sample and on true points.
 OWN_SCATTER, FRESH_SCATTER, KINKS, CUT, EXACT_CUT = 0.065, 0.06, 0.15, 0.06, 0.03
@@ -91,7 +91,7 @@ def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -
     if for_kinks > steps:
         bins, steps = max(bins, min(for_kinks / 1.5, 400 * fine**0.5)), for_kinks
     copies = len(model.periods) * (1 if model.curves.bends is None else 2)
-    atoms = atoms_for(model, mass, tolerance, last, spare * ATOMS_EACH)
+    atoms = atoms_for(model, mass, tolerance, last, spare * SOLVER_ATOMS)
     memory = max(MEMORY_CEILING - ATOM_BYTES * min(atoms, MOST_ATOMS), MEMORY_CEILING / 2)
     incidents = min(wanted, memory / (INCIDENT_BYTES + 4 * copies * (steps + bins)))
     is_capped = incidents < wanted

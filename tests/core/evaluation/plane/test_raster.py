@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 import shapely
 from core_cases import CURVES, awkward_shape, dense_points, ground_of, mixture, random_measure
+from scipy import ndimage
 from scipy.optimize import brentq
 
 from geofw.core.curves import de_maio, tabulate
 from geofw.core.evaluation.plane import refinement
 from geofw.core.evaluation.plane.raster import bound
 from geofw.core.evaluation.plane.raster.coverage import Borders
+from geofw.core.evaluation.plane.raster.grid import Grid, stencil_of
 from geofw.core.evaluation.plane.raster.layout import lay_out
 from geofw.core.evaluation.plane.raster.relaxation import Relaxation
 from geofw.core.evaluation.plane.raster.rings import Rings
@@ -189,3 +191,57 @@ def test_a_raster_too_large_for_the_memory_is_not_made(monkeypatch):
     problem = Problem(Model(mixture(BLOCKS, [1, 2, 3, 10]), CURVES["within"]), ground_of(TOWN), 15.0)
     solution = optimise(problem, Effort())
     assert solution.stopped == "memory" and solution.is_certified
+
+
+def whole_lattice(grid, field):
+    """A field as one array, with zeros for the absent blocks."""
+    blocks = np.zeros((*grid.present.shape, grid.side, grid.side))
+    blocks[grid.present] = field[:-1]
+    return blocks.transpose(0, 2, 1, 3).reshape(grid.side * len(blocks), -1)
+
+
+@pytest.mark.parametrize("side", [16, 48])
+@pytest.mark.parametrize("is_between", [False, True])
+def test_block_kernels_agree_with_scipy_across_the_blocks(side, is_between):
+    rng = np.random.default_rng(side)
+    grid = Grid(np.zeros(2), 1.0, np.pad(rng.random((3, 4)) < 0.7, 1), side)
+    field, quadrant = grid.zeros(), rng.random((8, 8)) * (rng.random((8, 8)) < 0.6)
+    field[:-1] = rng.random(field[:-1].shape)
+    values, exists = whole_lattice(grid, field), whole_lattice(grid, np.ones_like(field))
+    steps = np.abs(np.arange(-7, 8 + is_between) - is_between / 2).astype(int)
+    weights, blocks = quadrant[np.ix_(steps, steps)], np.arange(len(grid.corners))
+    where = {"mode": "constant", "origin": -is_between}
+
+    sums, highest = grid.zeros(), grid.zeros()
+    grid.convolve(field, stencil_of(quadrant, is_between=is_between), sums, blocks, 2)
+    expected = ndimage.correlate(values, weights, **where)
+    np.testing.assert_allclose(whole_lattice(grid, sums), exists * expected, rtol=1e-5)
+    grid.convolve(
+        field, stencil_of(quadrant > 0, is_between=is_between), highest, blocks, 2, takes_maximum=True
+    )
+    expected = ndimage.maximum_filter(values, footprint=weights > 0, **where)
+    np.testing.assert_array_equal(whole_lattice(grid, highest), exists * expected)
+
+    corners = [np.roll(values, (-north, -east), (0, 1)) for north in (0, 1) for east in (0, 1)]
+    highs, ranges = (whole_lattice(grid, each) for each in grid.over_squares(field, 2))
+    np.testing.assert_array_equal(highs, exists * np.max(corners, axis=0))
+    np.testing.assert_allclose(ranges, exists * np.ptp(corners, axis=0), atol=1e-7)
+
+
+def test_the_rasters_benefit_and_gains_are_those_of_its_coverage():
+    rng = np.random.default_rng(0)
+    periods = Period(0.7, 0.9, random_measure(rng, 5, 3.0)), Period(0.3, 0.2)
+    model = Model(mixture(BLOCKS, [1, 2, 3, 10]), ALERTED, periods=periods)
+    raster = raster_of(Problem(model, ground_of(TOWN), 30.0), 4, 3)
+    masses = 30 * rng.dirichlet(np.ones(len(raster.sites)))
+
+    def slow_benefit(masses):
+        reached = [-np.expm1(-each.availability * raster.coverage(masses).astype(float)) for each in periods]
+        return np.einsum("p,prc,prc,c", [0.7, 0.3], raster.falls, reached, raster.shares)
+
+    benefit, gains = raster.evaluate(masses)
+    assert benefit == pytest.approx(slow_benefit(masses), rel=1e-5)
+    for site in rng.choice(len(masses), 5):
+        step = 0.01 * (np.arange(len(masses)) == site)
+        slope = (slow_benefit(masses + step) - slow_benefit(masses - step)) / 0.02
+        assert gains[site] == pytest.approx(slope, rel=1e-3)
