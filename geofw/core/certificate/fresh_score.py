@@ -55,6 +55,6 @@ def score_afresh(
 ) -> FreshScore:
     samples = fresh_samples(model, count, rng)
     scorer = Scorer(model, samples, threads)
-    survivals, without = scorer.survivals(deployment, negligible), scorer.survivals(Measure(), negligible)
+    survivals, without = scorer.survivals_of([deployment, Measure()], negligible)
     scatter = 0.0 if model.demand.exact else float((survivals - without).std(ddof=1))
     return FreshScore(scorer.summarise(survivals, without), scatter, len(samples[0].weights))

@@ -1,22 +1,26 @@
 """The survival and the gain of a deployment, under any way of scoring."""
 
 import copy
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from geofw.arrays import Floats
-from geofw.core.evaluation.interface import Evaluator, Gain
+from geofw.arrays import Floats, Ints
+from geofw.core.evaluation.interface import Evaluator, Gain, Sample
 from geofw.core.evaluation.plane.evaluator import Plane
+from geofw.core.geometry.box_tree import spatial_order
+from geofw.core.geometry.point_sets import thinned
 from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model
 from geofw.core.solution import Score
 
-# So many of a score's samples are enough for a figure beside it, such as a share of arrests reached.
-FEW_SAMPLES = 3
+# A figure beside a score, such as a share of arrests reached, needs no more of its samples or incidents.
+FEW_SAMPLES, FEW_INCIDENTS = 3, 50_000
 # They are enough for a rival too, where they give its difference from the plan to one part in so many.
 FAR_IN_ERRORS = 20
+# The incidents that are scored together. Their lists of atoms can take 2 kB each.
+MOST_AT_ONCE = 160_000
 
 
 def evaluator_of(model: Model) -> Evaluator:
@@ -58,33 +62,55 @@ def fresh_samples(model: Model, count: int, rng: np.random.Generator) -> tuple[I
     return tuple(model.demand.draw(count, rng) for _ in range(1 if model.demand.exact else REPLICATES))
 
 
+def few_of(samples: Sequence[Incidents]) -> tuple[Incidents, ...]:
+    """Enough of a score's samples for a figure beside it. The one sample of true points stays whole."""
+    count = len(samples[0].weights)
+    if len(samples) > 1 and count > 2 * FEW_INCIDENTS:
+        return (thinned(samples[0], FEW_INCIDENTS),)
+    return tuple(samples[: min(FEW_SAMPLES, math.ceil(FEW_INCIDENTS / count))])
+
+
 class Scorer:
-    """Scores deployments on the same samples. They are prepared together, so that they share the work."""
+    """Scores deployments on the same samples. They are prepared together, so that they share the work.
+
+    Large samples are prepared a part of the region at a time, and anew for each call, to bound the memory.
+    """
 
     def __init__(self, model: Model, samples: Sequence[Incidents], threads: int | None) -> None:
-        self.samples = tuple(samples)
+        self.model, self.samples, self._threads = model, tuple(samples), threads
         columns = zip(*((s.points, s.weights, s.unit, s.spacing) for s in samples), strict=True)
-        self._all = evaluator_of(model).prepare(model, Incidents(*map(np.concatenate, columns)), threads)
-        self._replicate = np.repeat(np.arange(len(samples)), [len(s.points) for s in samples])[
-            self._all.order
-        ]
-
-    @property
-    def model(self) -> Model:
-        return self._all.model
+        self._incidents = Incidents(*map(np.concatenate, columns))
+        self._replicate = np.repeat(np.arange(len(samples)), [len(s.points) for s in samples])
+        is_large = len(self._replicate) > MOST_AT_ONCE
+        self._whole = None if is_large else evaluator_of(model).prepare(model, self._incidents, threads)
 
     def under(self, model: Model) -> "Scorer":
         """The same samples under a model that differs only in its existing volunteers."""
         other = copy.copy(self)
-        other._all = self._all.under(model)
+        other.model, other._whole = model, self._whole and self._whole.under(model)
         return other
-
-    def _means(self, values: Floats) -> Floats:
-        return np.asarray(np.bincount(self._replicate, self._all.incidents.weights * values), np.float64)
 
     def survivals(self, deployment: Deployment, negligible: float) -> Floats:
         """Survival on each sample."""
-        return self._means(self._all.floors) + self._means(self._all.added(deployment, negligible))
+        return self.survivals_of([deployment], negligible)[0]
+
+    def survivals_of(self, deployments: Sequence[Deployment], negligible: float) -> Floats:
+        """(deployments, samples) the same for several at once."""
+        sums = np.zeros((len(deployments), len(self.samples)))
+        for sample, replicate in self._parts():
+            for row, deployment in zip(sums, deployments, strict=True):
+                for values in (sample.floors, sample.added(deployment, negligible)):
+                    row += np.bincount(replicate, sample.incidents.weights * values, len(row))
+        return sums
+
+    def _parts(self) -> Iterator[tuple[Sample, Ints]]:
+        if self._whole is not None:
+            yield self._whole, self._replicate[self._whole.order]
+            return
+        order = spatial_order(self._incidents.points)
+        for rows in np.array_split(order, math.ceil(len(order) / MOST_AT_ONCE)):
+            sample = evaluator_of(self.model).prepare(self.model, self._incidents.take(rows), self._threads)
+            yield sample, self._replicate[rows[sample.order]]
 
     def summarise(self, survivals: Floats, without: Floats) -> Score:
         error = survivals.std(ddof=1) / len(survivals) ** 0.5 if len(survivals) > 1 else 0.0
@@ -98,30 +124,27 @@ class RivalScorer:
         self._model, self._plan, self._negligible, self._threads = model, plan, negligible, threads
 
     def score(self, deployment: Deployment) -> Score:
-        survivals = self._on_all(deployment, self._first.survivals(deployment, self._negligible))
-        return replace(
-            self._first.summarise(survivals, np.array(self._plan.without)), samples=self._plan.samples
-        )
+        survivals = self._on_all.survivals(deployment, self._negligible)
+        return self._on_all.summarise(survivals, np.array(self._plan.without))
 
     def survival(self, deployment: Deployment, beside: float) -> float:
         """As closely as its difference from the survival `beside` calls for."""
-        survivals = self._first.survivals(deployment, self._negligible)
-        error = self._plan.error * (len(self._plan.samples) / len(survivals)) ** 0.5
-        is_far = abs(survivals.mean() - beside) > FAR_IN_ERRORS * error
-        return float((survivals if is_far else self._on_all(deployment, survivals)).mean())
-
-    def _on_all(self, deployment: Deployment, on_first: Floats) -> Floats:
-        if len(on_first) == len(self._plan.samples):
-            return on_first
-        return np.append(on_first, self._others.survivals(deployment, self._negligible))
-
-    @cached_property
-    def _first(self) -> Scorer:
-        return Scorer(self._model, self._plan.samples[:FEW_SAMPLES], self._threads)
+        few, every = self._on_few.samples, self._plan.samples
+        rough = float(self._on_few.survivals(deployment, self._negligible).mean())
+        # Errors on a lattice fall as about count^(−3/4), and more slowly over several.
+        error = (
+            self._plan.error * (len(every) * len(every[0].weights) / (len(few) * len(few[0].weights))) ** 0.75
+        )
+        is_enough = len(few) == len(every) or abs(rough - beside) > FAR_IN_ERRORS * error
+        return rough if is_enough else self.score(deployment).survival
 
     @cached_property
-    def _others(self) -> Scorer:
-        return Scorer(self._model, self._plan.samples[FEW_SAMPLES:], self._threads)
+    def _on_few(self) -> Scorer:
+        return Scorer(self._model, few_of(self._plan.samples), self._threads)
+
+    @cached_property
+    def _on_all(self) -> Scorer:
+        return Scorer(self._model, self._plan.samples, self._threads)
 
 
 def score(
@@ -129,4 +152,4 @@ def score(
 ) -> Score:
     """Mean survival over independent samples, with its standard error."""
     scorer = Scorer(model, samples, threads)
-    return scorer.summarise(*(scorer.survivals(new, model.negligible) for new in (deployment, Measure())))
+    return scorer.summarise(*scorer.survivals_of([deployment, Measure()], model.negligible))

@@ -7,7 +7,7 @@ import numpy as np
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
-from geofw.core.evaluation.scoring import FEW_SAMPLES, Scorer, gain_field, survival_at
+from geofw.core.evaluation.scoring import Scorer, few_of, gain_field, survival_at
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
@@ -115,7 +115,7 @@ def nobody_there(model: Model) -> Model:
 
 def side_samples(region: Region, samples: tuple[Incidents, ...]) -> tuple[Incidents, ...]:
     """Those for the shares reached in time. Under a target time one share is the score, and must equal it."""
-    return samples if region.scenario.curve.name == "within" else samples[:FEW_SAMPLES]
+    return samples if region.scenario.curve.name == "within" else few_of(samples)
 
 
 def reached_shares(

@@ -1,12 +1,13 @@
-"""Rivals get as many of a plan's samples as their difference from it calls for."""
+"""Scoring on samples: in parts where they are large, and on few of them where that is enough."""
 
 import numpy as np
 import pytest
 import shapely
 from core_cases import CURVES, mixture, random_measure, slow_survival
 
-from geofw.core.evaluation.scoring import FEW_SAMPLES, RivalScorer, fresh_samples, score
-from geofw.core.problem import Measure, Model
+from geofw.core.evaluation import scoring
+from geofw.core.evaluation.scoring import FEW_SAMPLES, RivalScorer, Scorer, few_of, fresh_samples, score
+from geofw.core.problem import Measure, Model, Period
 
 
 @pytest.mark.parametrize(("scale", "samples_used"), [(0.5, FEW_SAMPLES), (2.0, FEW_SAMPLES), (1.001, 8)])
@@ -20,3 +21,22 @@ def test_only_a_close_rival_is_scored_on_every_sample(scale, samples_used):
     whole = scorer.score(rival)
     assert (whole.survival, whole.error) == pytest.approx((np.mean(truths), np.std(truths, ddof=1) / 8**0.5))
     assert whole.samples == samples
+
+
+def test_samples_that_are_scored_in_parts_give_the_same(monkeypatch):
+    monkeypatch.setattr(scoring, "MOST_AT_ONCE", 500)
+    rng, model = np.random.default_rng(0), Model(mixture([shapely.box(0, 0, 6, 6)], [1]), CURVES["de_maio"])
+    plans, samples = [random_measure(rng, 20, mass) for mass in (1.0, 3.0)], fresh_samples(model, 300, rng)
+    truths = [[each.weights @ slow_survival(model, plan, each) for each in samples] for plan in plans]
+    assert Scorer(model, samples, 2).survivals_of(plans, 1e-12) == pytest.approx(np.array(truths), abs=1e-9)
+    beside = Model(model.demand, model.curves, periods=(Period(existing=plans[0]),))
+    assert Scorer(model, samples, 2).under(beside).survivals(Measure(), 1e-12) == pytest.approx(truths[0])
+
+
+def test_a_large_sample_is_thinned_for_a_side_figure_but_true_points_are_not():
+    shapes = [shapely.box(0, 0, 6, 6), shapely.box(6, 0, 7, 1)]
+    sample = mixture(shapes, [1, 3]).draw(150_000, np.random.default_rng(0))
+    (few,) = few_of([sample] * 8)
+    assert len(few.weights) <= scoring.FEW_INCIDENTS
+    assert few.weights @ few.points == pytest.approx([0.25 * 3 + 0.75 * 6.5, 0.25 * 3 + 0.75 * 0.5], abs=2e-3)
+    assert few_of([sample]) == (sample,)

@@ -8,6 +8,7 @@ from geofw.core.evaluation.dispatch.search import DispatchSearch
 from geofw.core.evaluation.dispatch.service import Service
 from geofw.core.evaluation.dispatch.ways import Ways
 from geofw.core.evaluation.interface import Diagnostics, Evaluator, Level, Search
+from geofw.core.evaluation.plane.refinement import level_bytes
 from geofw.core.problem import Incidents, Measure, Model, Problem
 
 ROUGH = 0.1
@@ -17,8 +18,11 @@ PROBES = 0.5
 OWN_SCATTER, FRESH_SCATTER, CUT = 0.055, 0.06, 0.03
 # A level's estimates are too rough to size a sample more than so many times as large.
 MOST_GROWTH = 8
-# How many pairs of an incident and an atom may be kept, at 16 bytes each, and the mass that each lists.
-MOST_PAIRS, LISTED_MASS = 8e7, 25
+# An incident lists about so much mass. It takes so many bytes for each atom of that, so many for each other
+# helper who may come first, so many for its bins under `split`, and so many besides.
+LISTED_MASS, PAIR_BYTES, HELPER_BYTES, BIN_BYTES, INCIDENT_BYTES = 25, 20, 24, 3000, 300
+# About the most posts that an incident asks.
+POSTS_ASKED = 14
 
 
 class Dispatcher(Evaluator):
@@ -60,8 +64,8 @@ class Dispatcher(Evaluator):
         wanted = max(last.count_for(OWN_SCATTER * room), last.incidents * growth)
         wanted = last.incidents if model.demand.exact else min(wanted, MOST_GROWTH * last.incidents)
         atoms = max(0.3 * available / tolerance ** (2 / 3), 200)
-        listed = min(LISTED_MASS * last.atoms / available, last.atoms) * len(model.periods)
-        incidents = min(wanted, MOST_PAIRS / listed)
+        listed = min(LISTED_MASS * last.atoms / available, last.atoms)
+        incidents = min(wanted, level_bytes() / (len(model.periods) * self._bytes_each(listed)))
         return Level(
             tolerance=tolerance,
             incidents=int(incidents),
@@ -70,6 +74,16 @@ class Dispatcher(Evaluator):
             probes=PROBES,
             negligible=CUT * room,
             is_capped=incidents < wanted and not model.demand.exact,
+        )
+
+    def _bytes_each(self, listed: float) -> float:
+        service = self.service
+        others = service.ambulance_min.shape[1] * (2 + min(len(service.posts), POSTS_ASKED))
+        return (
+            INCIDENT_BYTES
+            + PAIR_BYTES * listed
+            + HELPER_BYTES * others
+            + BIN_BYTES * (service.rule == "split")
         )
 
     def ceiling(self, model: Model) -> float:

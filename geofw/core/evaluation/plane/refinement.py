@@ -15,11 +15,13 @@ from geofw.core.evaluation.plane.unit_density import best_masses
 from geofw.core.problem import Model, Places
 
 MEMORY_CEILING = 3e9  # bytes
+# A level's share of that. The rest is for the libraries, the inputs and the fresh samples.
+LEVEL_SHARE = 0.65
 MOST_ATOMS = 2_000_000
 # What an atom takes, mostly in the memory of L-BFGS.
 ATOM_BYTES = 600
-# What an incident takes beside its tables, with its share of the fresh samples and of the lists.
-INCIDENT_BYTES = 1100
+# What an incident takes beside its tables, and more in its lists for each atom of an available volunteer.
+INCIDENT_BYTES, LIST_BYTES = 700, 7
 # Entries that the tables of a few true points may have in all, to follow the kinks of their heavy atoms.
 SPARE_ENTRIES = 4e6
 KINK_ENTRIES = 1e8
@@ -57,6 +59,10 @@ class PlaneLevel(Level):
     is_lumpy: bool = False
 
 
+def level_bytes() -> float:
+    return LEVEL_SHARE * MEMORY_CEILING
+
+
 def first_level(model: Model, mass: float) -> PlaneLevel:
     return PlaneLevel(
         tolerance=ROUGH,
@@ -92,8 +98,10 @@ def next_level(model: Model, mass: float, tolerance: float, last: Diagnostics) -
         bins, steps = max(bins, min(for_kinks / 1.5, 400 * fine**0.5)), for_kinks
     copies = len(model.periods) * (1 if model.curves.bends is None else 2)
     atoms = atoms_for(model, mass, tolerance, last, spare * SOLVER_ATOMS)
-    memory = max(MEMORY_CEILING - ATOM_BYTES * min(atoms, MOST_ATOMS), MEMORY_CEILING / 2)
-    incidents = min(wanted, memory / (INCIDENT_BYTES + 4 * copies * (steps + bins)))
+    memory = max(level_bytes() - ATOM_BYTES * min(atoms, MOST_ATOMS), level_bytes() / 2)
+    # A list holds about 14 available volunteers, or else all of them.
+    lists = LIST_BYTES * min(atoms, MOST_ATOMS) / max(mass * model.best_availability, 14)
+    incidents = min(wanted, memory / (INCIDENT_BYTES + lists + 4 * copies * (steps + bins)))
     is_capped = incidents < wanted
     if demand.exact and is_capped:
         bins, steps = 16, max(min(steps, memory / 8 / copies / last.incidents), 24)

@@ -6,7 +6,7 @@ import numpy as np
 
 from geofw.arrays import Floats
 from geofw.core.evaluation.interface import Diagnostics, Evaluator, Search
-from geofw.core.evaluation.plane.refinement import MEMORY_CEILING, MOST_ATOMS, ROUGH, USUAL, atoms_for
+from geofw.core.evaluation.plane.refinement import MOST_ATOMS, ROUGH, USUAL, atoms_for, level_bytes
 from geofw.core.evaluation.streets.free_atoms import StreetSearch
 from geofw.core.evaluation.streets.sample import MOST_STEPS, StreetLevel, StreetSample
 from geofw.core.geometry.streets.network import Network
@@ -86,8 +86,8 @@ class OnStreets(Evaluator):
             steps = 1  # a target time has nothing but its jump
         copies = len(model.periods) * (1 if model.curves.bends is None else 2)
         if model.demand.exact:  # none of its points can be left out
-            steps = min(steps, max(MEMORY_CEILING / (16 * copies * wanted), STEPS // 2))
-        incidents = min(wanted, MEMORY_CEILING / (INCIDENT_BYTES + 8 * copies * steps))
+            steps = min(steps, max(level_bytes() / (16 * copies * wanted), STEPS // 2))
+        incidents = min(wanted, level_bytes() / (INCIDENT_BYTES + 8 * copies * steps))
         fresh = np.clip(last.count_for(SCATTER * room), incidents / 20, incidents / 3)
         return StreetLevel(
             tolerance=tolerance,

@@ -57,7 +57,7 @@ def search_rasters(
         rings = Rings(model, math.ceil(ramps * scale))
         layout = lay_out(problem, demand, rings, CELLS * scale, HOPELESS * mean_gain)
         each = CELL_BYTES + RAMP_BYTES * (rings.count + 1) * len(model.periods)
-        if layout is None or layout.grid.size * each > refinement.MEMORY_CEILING or must_stop():
+        if layout is None or layout.grid.size * each > refinement.level_bytes() or must_stop():
             return
         before, raster = raster, Relaxation(problem, borders, layout, rings, rng, threads)
         if not len(raster.sites) or not len(raster.cells):
