@@ -9,7 +9,7 @@ from core_cases import CURVES, awkward_shape, ground_of, mixture, slow_survival
 from scipy.optimize import minimize_scalar
 from scipy.spatial import cKDTree
 
-from geofw.core.curves import de_maio
+from geofw.core.curves import de_maio, tabulate
 from geofw.core.evaluation.plane import refinement
 from geofw.core.evaluation.plane.search.free_atoms import FreeSearch
 from geofw.core.evaluation.scoring import score
@@ -249,3 +249,11 @@ def test_profiles_keep_their_floors_and_bound_only_what_keeps_them(start):
     )
     assert held.amounts == pytest.approx([3, 1, 0, 2], abs=0.01)
     assert held.gap <= 0.01 and held.raw_bound < free.score.survival
+
+
+def test_many_points_under_an_alert_radius_reach_the_gap():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.uniform(0, 60, (1500, 2)), rng.normal(30, 1, (300, 2))])
+    model = Model(Points(points, np.ones(len(points))), tabulate(de_maio, 1.5))
+    solution = optimise(Problem(model, Ground.hull(points), 200.0), Effort())
+    assert solution.stopped == "gap" and solution.is_certified and solution.gap <= 0.01

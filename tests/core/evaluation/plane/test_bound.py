@@ -112,3 +112,18 @@ def test_a_spot_that_lags_costs_the_bound_only_its_own_share():
     scaled = field.added - field.spent + field.surcharge(field.scales) + 198 * highest
     optimum = CURVES["de_maio"].added[0, 0] * (1 - np.exp(-1.98))
     assert optimum <= scaled < 1.001 * optimum and plain > 2 * optimum
+
+
+@pytest.mark.parametrize("travel", TRAVELS)
+@pytest.mark.parametrize("cells", [50, 20_000])
+def test_a_search_for_every_peak_is_a_bound_too_and_finds_the_lesser_ones(travel, cells):
+    field, true_gain, _, _ = random_field("within", travel, 0, steps=4000)
+    shape = shapely.box(-1, -1, 9, 9)
+    sites = dense_points(shape, 0.1)
+    gains = true_gain(sites)
+    high = 0.5 * gains.max()
+    found = bound_gain(field, ground_of(shape), good_enough=high, slack=0.02 * high, every_peak_in=cells)
+    assert found.bound >= gains.max()
+    if cells > 50:
+        peaks = shapely.multipoints(found.peaks[true_gain(found.peaks) > high])
+        assert shapely.distance(peaks, shapely.points(sites[gains > 1.02 * high])).max() < 1

@@ -33,6 +33,7 @@ def bound_gain(
     good_enough: float,
     slack: float,
     first_cells: int = 0,
+    every_peak_in: int = 0,
     must_stop: Callable[[], bool] = lambda: False,
     threads: int | None = None,
 ) -> GainBound:
@@ -42,6 +43,7 @@ def bound_gain(
 
     Args:
         first_cells: Cells are split unexamined until there are this many, since large ones prune nothing.
+        every_peak_in: Seek every peak above `good_enough`, in up to so many cells of each size.
     """
     if ground.is_sites:
         sites = ground.edges[:, :2]
@@ -63,12 +65,19 @@ def bound_gain(
                 rows = slice(start, start + BATCH)
                 if np.isinf(tops[start]) or not must_stop():
                     tops[rows] = np.minimum(tops[rows], field.above(centres[rows], half))
-            count = min(PROBES, len(tops))
-            highest = np.flatnonzero(tops >= np.partition(tops, -count)[-count])
-            probes = ground.nearest(centres[highest[:count]], threads)
+            count = min(max(PROBES, int((tops > good_enough).sum()) if every_peak_in else 0), len(tops))
+            highest = np.flatnonzero(tops >= np.partition(tops, -count)[-count])[:count]
+            probes = ground.nearest(centres[highest], threads)
             peaks, peak_gains = np.vstack([peaks, probes]), np.append(peak_gains, field.at(probes))
             is_open = tops > max(good_enough, peak_gains.max() + slack)
-            if 4 * is_open.sum() > MOST_CELLS or field.work > most_work or half < smallest or must_stop():
+            if every_peak_in:
+                is_open[highest] = tops[highest] > np.maximum(good_enough, peak_gains[-count:] + slack)
+            if (
+                4 * is_open.sum() > (every_peak_in or MOST_CELLS)
+                or field.work > most_work
+                or half < smallest
+                or must_stop()
+            ):
                 is_open[:] = False
             settled = max(settled, float(tops[~is_open].max(initial=0.0)))
             centres, tops, depths = centres[is_open], tops[is_open], depths[is_open]

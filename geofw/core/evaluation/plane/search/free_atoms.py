@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from geofw.arrays import Floats
+from geofw.core.curves import furthest_response
 from geofw.core.evaluation.plane.gain import GainField
 from geofw.core.evaluation.plane.refinement import USUAL, PlaneLevel, jump_share
 from geofw.core.evaluation.plane.sample import PlaneSample
@@ -24,6 +25,11 @@ EXACT_EVALUATIONS = 18
 ORACLE_WORK = 4000
 # The rims round true points are searched where the curve jumps by this share, at up to so many sites.
 LEAST_JUMP, MOST_CROSSINGS = 0.02, 200_000
+# From this tolerance on they are searched by cells too, up to so many points: in so many cells, or so many
+# for each point.
+SLIVER_TOLERANCE, MOST_SLIVER_POINTS, SLIVER_CELLS, SLIVER_CELLS_EACH = 0.02, 100_000, 30_000, 12
+# One new atom goes into each square of this share of the reach.
+SLIVER_SQUARE = 0.25
 # As shares of the mean atom's mass: an atom that is as good as empty, and a new one.
 EMPTY, NEW_ATOM = 0.02, 0.3
 
@@ -102,7 +108,7 @@ class FreeSearch:
             if len(points) > most:
                 points = points[np.sort(self._rng.choice(len(points), most, replace=False))]
             between = atoms.probes_round(sites, max(len(sites) // 2, 1000), self._rng, self._threads)
-            between = np.vstack([self._snapped(between), self._rim_crossings(most)])
+            between = np.vstack([self._snapped(between), self._rim_crossings(most), self._slivers(field)])
             probes = np.vstack([self._ground.nearest(between, self._threads), points])
         gains = field.at(probes)
         self._peaks = self._worth_adding(probes, gains)
@@ -134,7 +140,8 @@ class FreeSearch:
     def _worth_adding(self, sites: Floats, gains: Floats) -> Floats:
         hot = np.flatnonzero(gains > self._mean_gain + self._harmless)
         hot = hot[np.unique(as_complex(sites[hot]), return_index=True)[1]]
-        return sites[hot[atoms.local_peaks(sites[hot], gains[hot], self._threads)]]
+        peaks = sites[hot[atoms.local_peaks(sites[hot], gains[hot], self._threads)]]
+        return self._one_in_each_square(peaks) if self._has_rims else peaks
 
     def _snapped(self, sites: Floats) -> Floats:
         """The sites and, where atoms snap, the nearest crossings of the incidents' grid lines as well."""
@@ -152,6 +159,27 @@ class FreeSearch:
         radius, l1 = min(reach, travel.alert_radius), travel.l1 and reach <= travel.alert_radius
         points, count = self._tiles.incidents.points, min(count, MOST_CROSSINGS)
         return atoms.rim_crossings(points, radius, l1, count, self._rng, self._threads)
+
+    def _slivers(self, field: GainField) -> Floats:
+        """The slivers in which the gain peaks, most of which random crossings miss."""
+        tolerance = self._level.tolerance
+        if not self._has_rims or tolerance > SLIVER_TOLERANCE or field.size > MOST_SLIVER_POINTS:
+            return np.empty((0, 2))
+        found = bound_gain(
+            field,
+            self._ground,
+            good_enough=self._mean_gain * (1 + tolerance),
+            slack=self._mean_gain * tolerance,
+            first_cells=self._level.atoms // 2,
+            every_peak_in=max(SLIVER_CELLS, SLIVER_CELLS_EACH * field.size),
+            threads=self._threads,
+        )
+        return self._one_in_each_square(found.peaks[found.gains > self._mean_gain])
+
+    def _one_in_each_square(self, peaks: Floats) -> Floats:
+        """The first of them. Many lie along each rim, and all together they would swamp a hot spot."""
+        side = SLIVER_SQUARE * furthest_response(self.model.curves, self.model.travel)
+        return peaks[np.sort(np.unique(as_complex(np.floor(peaks / side)), return_index=True)[1])]
 
     def _add_peaks(self) -> None:
         if not len(self._peaks):
