@@ -1,8 +1,6 @@
 """`python -m geofw` is the `geofw` command."""
 
-import sys
-
-from geofw.cli import main
+from geofw.cli import run_and_exit
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run_and_exit()

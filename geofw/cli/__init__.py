@@ -1,10 +1,12 @@
 """The `geofw` command: arguments, progress and printing. Nothing heavy loads until a command runs."""
 
+import atexit
 import contextlib
 import ctypes
 import gc
 import os
 import sys
+from typing import NoReturn
 
 from geofw.cli import interrupts
 
@@ -14,6 +16,22 @@ _BLAS_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMU
 _NEW_OBJECTS_PER_COLLECTION = 500_000
 # glibc's M_TRIM_THRESHOLD, M_TOP_PAD and M_MMAP_THRESHOLD, in bytes.
 _HEAP_SETTINGS = {-1: 2**27, -2: 2**24, -3: 2**25}
+
+
+def run_and_exit() -> NoReturn:
+    """`main`, as the whole of a process. Python would then take 0.1 s to dismantle the libraries."""
+    code = None
+
+    @atexit.register  # The first to be registered runs last, so the libraries' own clean-ups are done.
+    def leave() -> None:
+        if code is not None:
+            for stream in (sys.stdout, sys.stderr):
+                with contextlib.suppress(AttributeError, OSError, ValueError):
+                    stream.flush()
+            os._exit(code)
+
+    code = main()
+    sys.exit(code)
 
 
 def main() -> int:

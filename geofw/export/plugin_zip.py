@@ -30,7 +30,7 @@ requires-python = "{python}"
 dependencies = {dependencies}
 
 [project.scripts]
-geofw = "geofw.cli:main"
+geofw = "geofw.cli:run_and_exit"
 
 [tool.hatch.build]
 ignore-vcs = true
