@@ -16,7 +16,7 @@ from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model
 from geofw.core.solution import Score
 
 # A figure beside a score, such as a share of arrests reached, needs no more of its samples or incidents.
-FEW_SAMPLES, FEW_INCIDENTS = 3, 50_000
+FEW_SAMPLES, FEW_INCIDENTS = 2, 50_000
 # They are enough for a rival too, where they give its difference from the plan to one part in so many.
 FAR_IN_ERRORS = 20
 # The incidents that are scored together. Their lists of atoms can take 2 kB each.
@@ -131,10 +131,9 @@ class RivalScorer:
         """As closely as its difference from the survival `beside` calls for."""
         few, every = self._on_few.samples, self._plan.samples
         rough = float(self._on_few.survivals(deployment, self._negligible).mean())
-        # Errors on a lattice fall as about count^(−3/4), and more slowly over several.
-        error = (
-            self._plan.error * (len(every) * len(every[0].weights) / (len(few) * len(few[0].weights))) ** 0.75
-        )
+        # The errors of one lattice fall as about count^(−3/4).
+        thinning = (len(every[0].weights) / len(few[0].weights)) ** 0.75
+        error = self._plan.error * (len(every) / len(few)) ** 0.5 * thinning
         is_enough = len(few) == len(every) or abs(rough - beside) > FAR_IN_ERRORS * error
         return rough if is_enough else self.score(deployment).survival
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pyproj import Transformer
 
 from geofw.export.gis.columns import holds_points, python_values, row_blocks
+from geofw.inputs.geometry.projection import WGS84, transformer_between
 
 DECIMALS = 8  # About a millimetre, so that a volunteer on a border stays on it.
 
@@ -24,7 +25,7 @@ _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 def write_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
     """Write a plain layer, one feature a line."""
-    to_degrees = Transformer.from_crs(layer.crs, 4326, always_xy=True)
+    to_degrees = transformer_between(layer.crs, WGS84)
     geometry_texts = _point_texts if holds_points(layer) else _polygon_texts
     names = [name for name in layer.columns if name != "geometry"]
     properties = ",".join(_encode(name).replace("%", "%%") + ":%s" for name in names)

@@ -1,5 +1,7 @@
 """report.html: the whole answer in one file that needs no network."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -8,7 +10,7 @@ from typing import Any
 from geofw.export.privacy import ShownPlan, for_readers
 from geofw.export.report.brief import brief_of, leading_places
 from geofw.export.report.charts import line_chart
-from geofw.export.report.picture import write_picture
+from geofw.export.report.picture import draw_picture, save_picture
 from geofw.export.report.section import Section
 from geofw.export.report.sections import left_out, rules, totals, trust
 from geofw.export.templates import write_page
@@ -22,27 +24,36 @@ from geofw.export.webmap.map_data import map_data
 from geofw.planning.outcome import Outcome
 
 
-def write_report(outcome: Outcome, path: Path, picture: Path | None = None) -> None:
-    """Write the report of a plan with plain layers, and its picture, which shows the same map."""
+def write_report(
+    outcome: Outcome, path: Path, picture: Path | None = None, meanwhile: Callable[[], None] = lambda: None
+) -> None:
+    """Write the report of a plan with plain layers, and its picture, which shows the same map.
+
+    Args:
+        meanwhile: Other work, to do while another thread compresses the picture.
+    """
     plan = for_readers(outcome)
     data, brief = map_data(plan, pinned=True), brief_of(plan)
     leading = (
         _feature_sections("placement").leading(plan) if places_sites(plan.summary) else leading_places(plan)
     )
-    write_page(
-        "report.html",
-        path,
-        **common_values(plan.summary),
-        **embedded(data),
-        brief=brief,
-        leading=leading,
-        is_pinned=bool(data["pins"]),
-        table_notes=_table_notes(plan),
-        sections=[section for section in _sections(plan) if section],
-        privacy=_privacy_note(plan),
-    )
-    if picture:
-        write_picture(brief, leading, data, picture)
+    with ThreadPoolExecutor(1) as pool:
+        saving = picture and pool.submit(save_picture, draw_picture(brief, leading, data), picture)
+        write_page(
+            "report.html",
+            path,
+            **common_values(plan.summary),
+            **embedded(data),
+            brief=brief,
+            leading=leading,
+            is_pinned=bool(data["pins"]),
+            table_notes=_table_notes(plan),
+            sections=[section for section in _sections(plan) if section],
+            privacy=_privacy_note(plan),
+        )
+        meanwhile()
+    if saving:
+        saving.result()
 
 
 def _feature_sections(key: str) -> ModuleType:

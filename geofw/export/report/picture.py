@@ -16,7 +16,7 @@ MAP_LEFT, MAP_ZOOM = 800, 1.6
 NAVY, INK, SOFT = "#14274e", "#1c2530", "#566371"
 
 
-def write_picture(brief: Brief, leading: Listing, data: Json, path: Path) -> None:
+def draw_picture(brief: Brief, leading: Listing, data: Json) -> Image.Image:
     image = Image.new("RGB", (WIDTH, HEIGHT), "white")
     pen, layer = ImageDraw.Draw(image), data["layers"][0]
     keys = _keys(data, layer)
@@ -34,6 +34,10 @@ def write_picture(brief: Brief, leading: Listing, data: Json, path: Path) -> Non
             _draw_key(pen, part, left, legend_top + 158 + 36 * number)
     is_of_volunteers = data["pins"] and GAIN_HEADING not in leading.headings
     _draw_words(pen, brief, leading, column=1 if is_of_volunteers else -1)
+    return image
+
+
+def save_picture(image: Image.Image, path: Path) -> None:
     image.save(path, "PNG", compress_level=2, dpi=(144, 144))
 
 

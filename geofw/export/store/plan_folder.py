@@ -79,8 +79,12 @@ def _write_for_people(outcome: Outcome, draft: Path) -> None:
     from geofw.export.report.page import write_report
     from geofw.export.store.workbook import write_workbook
 
-    write_report(outcome, draft / "report.html", picture=draft / "map.png")
-    write_workbook(outcome, draft / "plan.xlsx")
+    write_report(
+        outcome,
+        draft / "report.html",
+        draft / "map.png",
+        lambda: write_workbook(outcome, draft / "plan.xlsx"),
+    )
 
 
 def write_summary(summary: Summary, folder: Path) -> None:

@@ -23,16 +23,15 @@ def gather(sites: Floats, masses: Floats, dot_mass: float) -> tuple[Floats, Floa
     pending = [np.flatnonzero(masses > 0)] if masses.any() else []
     while pending:
         rows = pending.pop()
-        points, weights = sites[rows], masses[rows]
+        points, weights = sites.take(rows, axis=0), masses[rows]
         total = weights.sum()
-        offsets = points - weights @ points / total
-        spread = weights @ offsets**2
+        squares = (points - weights @ points / total) ** 2
         dots = round(total / dot_mass)
-        if dots < 2 or not np.ptp(points, axis=0).any():
-            places.append(points[(offsets**2).sum(axis=1).argmin()])
+        if dots < 2 or (points == points[0]).all():
+            places.append(points[squares.sum(axis=1).argmin()])
             totals.append(total)
             continue
-        order = np.argsort(points[:, spread.argmax()], kind="stable")
+        order = np.argsort(points[:, (weights @ squares).argmax()], kind="stable")
         cut = 1 + np.abs(weights[order].cumsum()[:-1] - total * (dots // 2) / dots).argmin()
         pending += [rows[order[:cut]], rows[order[cut:]]]
     return np.reshape(places, (-1, 2)), np.array(totals)

@@ -18,6 +18,7 @@ from geofw.arrays import Floats
 from geofw.export.gis.columns import row_blocks
 from geofw.export.gis.geotiff import grid_transform
 from geofw.export.gis.scales import Scale
+from geofw.inputs.geometry.projection import WGS84, transformer_between
 from geofw.planning.outcome import Outcome, Raster
 
 STEPS = 60_000  # Along the frame's longer side. Positions are whole steps.
@@ -72,10 +73,10 @@ def raster_bounds(raster: Raster) -> Floats:
 
 def frame_around(bounds: Floats, source: CRS) -> MapFrame:
     west, south, east, north = bounds
-    to_degrees = Transformer.from_crs(source, 4326, always_xy=True)
+    to_degrees = transformer_between(source, WGS84)
     longitude, _ = to_degrees.transform((west + east) / 2, (south + north) / 2)
     mercator = CRS(f"+proj=webmerc +lon_0={longitude:.6f} +datum=WGS84")
-    to_mercator = Transformer.from_crs(source, mercator, always_xy=True)
+    to_mercator = transformer_between(source, mercator)
     west, south, east, north = to_mercator.transform_bounds(west, south, east, north)
     step = max(east - west, north - south) / STEPS
     width, height = math.ceil((east - west) / step), math.ceil((north - south) / step)

@@ -1,5 +1,7 @@
 """The metric CRS of a region, and moving geometry between systems."""
 
+import functools
+
 import numpy as np
 import pyproj
 import shapely
@@ -16,6 +18,12 @@ from geofw.arrays import Floats, Shapes
 WGS84 = CRS.from_epsg(4326)
 EARTH_RADIUS_M = 6_371_000.0
 _WIDEST_M = 285_000  # from the meridian, where the stretch reaches 0.1%
+
+
+@functools.lru_cache(maxsize=8)
+def transformer_between(source: CRS, target: CRS) -> Transformer:
+    """East first. PROJ takes longer to find the way than to move a city along it."""
+    return Transformer.from_crs(source, target, always_xy=True)
 
 
 def move_points(points: Floats, source: CRS, target: CRS) -> Floats:
