@@ -27,12 +27,16 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Score:
-    """Survival on `samples`, with its standard error, and with no new volunteers on the same incidents."""
+    """Survival on `samples`, with its standard error, and on each of them with no new volunteers."""
 
     survival: float
     error: float
-    without: float
+    withouts: Floats
     samples: tuple[Incidents, ...]
+
+    @property
+    def without(self) -> float:
+        return float(self.withouts.mean())
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,7 +114,7 @@ class Scorer:
 
     def summarise(self, survivals: Floats, without: Floats) -> Score:
         error = survivals.std(ddof=1) / len(survivals) ** 0.5 if len(survivals) > 1 else 0.0
-        return Score(float(survivals.mean()), float(error), float(without.mean()), self.samples)
+        return Score(float(survivals.mean()), float(error), without, self.samples)
 
 
 class RivalScorer:
@@ -125,12 +125,15 @@ class RivalScorer:
 
     def score(self, deployment: Deployment) -> Score:
         survivals = self._on_all.survivals(deployment, self._negligible)
-        return self._on_all.summarise(survivals, np.array(self._plan.without))
+        return self._on_all.summarise(survivals, self._plan.withouts)
 
     def survival(self, deployment: Deployment, beside: float) -> float:
         """As closely as its difference from the survival `beside` calls for."""
         few, every = self._on_few.samples, self._plan.samples
         rough = float(self._on_few.survivals(deployment, self._negligible).mean())
+        if few[0] is every[0]:
+            # Whatever luck these samples have with no volunteers is no part of the difference.
+            rough += self._plan.without - float(self._plan.withouts[: len(few)].mean())
         # The errors of one lattice fall as about count^(−3/4).
         thinning = (len(every[0].weights) / len(few[0].weights)) ** 0.75
         error = self._plan.error * (len(every) / len(few)) ** 0.5 * thinning

@@ -40,3 +40,13 @@ def test_a_large_sample_is_thinned_for_a_side_figure_but_true_points_are_not():
     assert len(few.weights) <= scoring.FEW_INCIDENTS
     assert few.weights @ few.points == pytest.approx([0.25 * 3 + 0.75 * 6.5, 0.25 * 3 + 0.75 * 0.5], abs=2e-3)
     assert few_of([sample]) == (sample,)
+
+
+def test_a_rival_that_adds_nothing_scores_exactly_the_survival_without_it():
+    rng = np.random.default_rng(0)
+    periods = (Period(existing=random_measure(rng, 5, 2.0)),)
+    model = Model(mixture([shapely.box(0, 0, 6, 6)], [1]), CURVES["de_maio"], periods=periods)
+    scored = score(model, random_measure(rng, 20, 9.0), fresh_samples(model, 300, rng))
+    assert np.ptp(scored.withouts) > 1e-4
+    rival = RivalScorer(model, scored, model.negligible, 1).survival(Measure(), scored.survival)
+    assert rival == pytest.approx(scored.without, abs=1e-12)
