@@ -11,7 +11,6 @@ from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Evaluator, Gain, Sample
 from geofw.core.evaluation.plane.evaluator import Plane
 from geofw.core.geometry.box_tree import spatial_order
-from geofw.core.geometry.point_sets import thinned
 from geofw.core.problem import REPLICATES, Deployment, Incidents, Measure, Model
 from geofw.core.solution import Score
 
@@ -63,11 +62,8 @@ def fresh_samples(model: Model, count: int, rng: np.random.Generator) -> tuple[I
 
 
 def few_of(samples: Sequence[Incidents]) -> tuple[Incidents, ...]:
-    """Enough of a score's samples for a figure beside it. The one sample of true points stays whole."""
-    count = len(samples[0].weights)
-    if len(samples) > 1 and count > 2 * FEW_INCIDENTS:
-        return (thinned(samples[0], FEW_INCIDENTS),)
-    return tuple(samples[: min(FEW_SAMPLES, math.ceil(FEW_INCIDENTS / count))])
+    """Enough of a score's samples for a figure beside it."""
+    return tuple(samples[: min(FEW_SAMPLES, math.ceil(FEW_INCIDENTS / len(samples[0].weights)))])
 
 
 class Scorer:
@@ -131,12 +127,9 @@ class RivalScorer:
         """As closely as its difference from the survival `beside` calls for."""
         few, every = self._on_few.samples, self._plan.samples
         rough = float(self._on_few.survivals(deployment, self._negligible).mean())
-        if few[0] is every[0]:
-            # Whatever luck these samples have with no volunteers is no part of the difference.
-            rough += self._plan.without - float(self._plan.withouts[: len(few)].mean())
-        # The errors of one lattice fall as about count^(−3/4).
-        thinning = (len(every[0].weights) / len(few[0].weights)) ** 0.75
-        error = self._plan.error * (len(every) / len(few)) ** 0.5 * thinning
+        # Whatever luck these samples have with no volunteers is no part of the difference.
+        rough += self._plan.without - float(self._plan.withouts[: len(few)].mean())
+        error = self._plan.error * (len(every) / len(few)) ** 0.5
         is_enough = len(few) == len(every) or abs(rough - beside) > FAR_IN_ERRORS * error
         return rough if is_enough else self.score(deployment).survival
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from geofw.arrays import Floats, Ints
 from geofw.core.evaluation.interface import Gain
-from geofw.core.evaluation.scoring import Scorer, few_of, gain_field, survival_at
+from geofw.core.evaluation.scoring import FEW_INCIDENTS, Scorer, few_of, gain_field, survival_at
 from geofw.core.geometry.point_sets import thinned
 from geofw.core.geometry.sampling import Points
 from geofw.core.problem import Deployment, Incidents, Measure, Model
@@ -115,7 +115,10 @@ def nobody_there(model: Model) -> Model:
 
 def side_samples(region: Region, samples: tuple[Incidents, ...]) -> tuple[Incidents, ...]:
     """Those for the shares reached in time. Under a target time one share is the score, and must equal it."""
-    return samples if region.scenario.curve.name == "within" else few_of(samples)
+    if region.scenario.curve.name == "within" or region.places.exact:
+        return samples
+    is_large = len(samples[0].weights) > 2 * FEW_INCIDENTS
+    return (thinned(samples[0], FEW_INCIDENTS),) if is_large else few_of(samples)
 
 
 def reached_shares(

@@ -6,7 +6,7 @@ import shapely
 from core_cases import CURVES, mixture, random_measure, slow_survival
 
 from geofw.core.evaluation import scoring
-from geofw.core.evaluation.scoring import FEW_SAMPLES, RivalScorer, Scorer, few_of, fresh_samples, score
+from geofw.core.evaluation.scoring import FEW_SAMPLES, RivalScorer, Scorer, fresh_samples, score
 from geofw.core.problem import Measure, Model, Period
 
 
@@ -33,16 +33,9 @@ def test_samples_that_are_scored_in_parts_give_the_same(monkeypatch):
     assert Scorer(model, samples, 2).under(beside).survivals(Measure(), 1e-12) == pytest.approx(truths[0])
 
 
-def test_a_large_sample_is_thinned_for_a_side_figure_but_true_points_are_not():
-    shapes = [shapely.box(0, 0, 6, 6), shapely.box(6, 0, 7, 1)]
-    sample = mixture(shapes, [1, 3]).draw(150_000, np.random.default_rng(0))
-    (few,) = few_of([sample] * 8)
-    assert len(few.weights) <= scoring.FEW_INCIDENTS
-    assert few.weights @ few.points == pytest.approx([0.25 * 3 + 0.75 * 6.5, 0.25 * 3 + 0.75 * 0.5], abs=2e-3)
-    assert few_of([sample]) == (sample,)
-
-
-def test_a_rival_that_adds_nothing_scores_exactly_the_survival_without_it():
+@pytest.mark.parametrize("few_incidents", [10, 50_000])
+def test_a_rival_that_adds_nothing_scores_exactly_the_survival_without_it(few_incidents, monkeypatch):
+    monkeypatch.setattr(scoring, "FEW_INCIDENTS", few_incidents)
     rng = np.random.default_rng(0)
     periods = (Period(existing=random_measure(rng, 5, 2.0)),)
     model = Model(mixture([shapely.box(0, 0, 6, 6)], [1]), CURVES["de_maio"], periods=periods)

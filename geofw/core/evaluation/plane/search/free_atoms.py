@@ -75,7 +75,7 @@ class FreeSearch:
                 )
 
     def improve(self, must_stop: Callable[[], bool]) -> None:
-        before = self.deployment.sites
+        before, self._must_stop = self.deployment.sites, must_stop
         self._add_peaks()
         offsets = np.zeros(len(self.deployment.masses))
         if len(self._shortfalls):
@@ -172,6 +172,7 @@ class FreeSearch:
             slack=self._mean_gain * tolerance,
             first_cells=self._level.atoms // 2,
             every_peak_in=max(SLIVER_CELLS, SLIVER_CELLS_EACH * field.size),
+            must_stop=self._must_stop,
             threads=self._threads,
         )
         return self._one_in_each_square(found.peaks[found.gains > self._mean_gain])
