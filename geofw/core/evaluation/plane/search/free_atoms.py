@@ -47,7 +47,6 @@ class FreeSearch:
         self._problem, self._ground, self._rng, self._threads = problem, problem.ground, rng, threads
         # Under L1 the gain of true points peaks where their grid lines cross, so atoms go straight there.
         self._snaps = self.model.demand.exact and self.model.travel.l1
-        self._has_rims = self.model.demand.exact and jump_share(self.model) > LEAST_JUMP
         # Whether atoms slide in each correction of a round. The cones at true points can stall sliding, so
         # there the masses get one of their own.
         self._corrections = [] if self._snaps else [True]
@@ -57,7 +56,10 @@ class FreeSearch:
         self._peaks = np.empty((0, 2))
 
     def refine(self, sample: PlaneSample, level: PlaneLevel) -> None:
-        self._tiles, self._level = sample.tiles, level
+        self._tiles, self._level, model = sample.tiles, level, self.model
+        # A curve that ends further off than any site can be has no rim on the ground.
+        ends_within = min(model.curves.reach, model.travel.alert_radius) < sample.tiles.span
+        self._has_rims = model.demand.exact and jump_share(model) > LEAST_JUMP and ends_within
         # At each atom, the exact gain less the surrogate's, once the oracle at this level has measured it.
         self._shortfalls = np.empty(0)
         if not self._ground.is_sites:
